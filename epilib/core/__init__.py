@@ -1,0 +1,1 @@
+"""Models, formulas and the checks on what a user passes in."""

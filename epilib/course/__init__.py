@@ -1,0 +1,1 @@
+"""What serves the notebooks: exercises, the web app, exports and the command line."""

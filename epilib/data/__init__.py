@@ -1,0 +1,1 @@
+"""Reading counts from files, and fitting models to them."""

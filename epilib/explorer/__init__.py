@@ -1,0 +1,1 @@
+"""Live sliders over a model."""
