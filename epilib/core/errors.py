@@ -1,0 +1,45 @@
+"""How epilib tells a user that something is wrong."""
+
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class EpilibError(ValueError):
+    """A mistake in what was asked for. The message names the cause and the mend."""
+
+    def _render_traceback_(self) -> list[str]:
+        # IPython shows this in place of a traceback through code the student never wrote.
+        return [f"EpilibError: {self}"]
+
+
+class EpilibWarning(UserWarning):
+    """A result that needs care, such as a compartment that went below zero."""
+
+
+def warn(message: str) -> None:
+    # No file and line: in a notebook they would name a temporary file.
+    warnings.warn_explicit(message, EpilibWarning, "epilib", 0)
+
+
+def brief(value: object) -> str:
+    """A value as a message should quote it."""
+    try:
+        text = repr(value)
+    except ValueError:  # Python refuses to print integers of thousands of digits.
+        text = "a huge number"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggestion(name: object, known: Iterable[object]) -> str:
+    """' Did you mean ...?' if a known name is close, and otherwise nothing."""
+    by_lower_case = {str(other).lower(): str(other) for other in known}
+    close = get_close_matches(str(name).lower(), by_lower_case, n=1)
+    return f" Did you mean {by_lower_case[close[0]]!r}?" if close else ""
+
+
+def unknown_name(name: object, known: Iterable[object], kind: str) -> EpilibError:
+    """The error for a name that is not among the known ones of its kind."""
+    names = [str(other) for other in known]
+    choices = f" The choices are: {', '.join(names)}." if names else " There are none."
+    return EpilibError(f"There is no {kind} {brief(str(name))}.{suggestion(name, names)}{choices}")

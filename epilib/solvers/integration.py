@@ -1,0 +1,210 @@
+"""Solving a model's equations with LSODA, without losing a deep trough or hiding a failure."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import sympy
+from scipy.integrate import ODEintWarning, odeint
+
+from epilib.core.errors import EpilibError
+from epilib.core.evaluation import neutral_names, numpy_function
+from epilib.core.formulas import TIME
+from epilib.core.inputs import DEFAULT_POINTS, Array
+from epilib.core.model import Model
+from epilib.core.steps import Steps, segments, values_at
+from epilib.core.structure import carriers, counters, depends_on_time
+
+RTOL = 1e-9
+# Between waves I can fall to 1e-113 and come back, so its error must be relative at any depth.
+DEEP_ATOL = 1e-290
+FLOOR = 1e-275
+# As a share of the population, for compartments that fill from empty and seed nothing.
+SHALLOW_ATOL = 1e-12
+CEILING = 1e100
+MAX_EVALUATIONS = 1_000_000
+
+_TEMPLATE = """
+def bind(values, begin, visit, visited, dipped):
+    [{parameters}] = values
+    def rhs(y, elapsed):
+        {time} = begin + elapsed
+        [{states}] = state = y.tolist()
+        visit({time})
+        if not ({in_range}):
+            dipped({time}, state)
+        if len(visited) > {budget}:
+            raise TimeoutError
+        {shared}
+        return [{rates}]
+    return rhs
+"""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything that decides a run. ``dropped`` lists (time, compartments emptied then)."""
+
+    model: Model
+    params: dict[str, float | Steps]
+    start: Array
+    dropped: tuple[tuple[float, tuple[int, ...]], ...] = ()
+
+
+@dataclass
+class Solution:
+    """Values at the times asked for, one row a compartment, and what the solver met on its way."""
+
+    values: Array
+    visited: list[float] = field(default_factory=list)
+    dipped: bool = False
+
+
+class SolverFailure(EpilibError):
+    def __init__(self, time: float, cause: str) -> None:
+        super().__init__(f"The run fails at t = {time:.4g}: {cause}")
+        self.time = time
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return EpilibError, self.args
+
+
+def solve(problem: Problem, times: Array, tally: sympy.Expr | None = None) -> Solution:
+    """Integrate. With ``tally``, a last row holds the running integral of that rate."""
+    try:
+        return _solve(problem, times, tally, strict=True)
+    except SolverFailure:
+        # Rounding in a rate such as 1 - S - I can rule out relative accuracy near zero.
+        return _solve(problem, times, tally, strict=False)
+
+
+def _solve(problem: Problem, times: Array, tally: sympy.Expr | None, strict: bool) -> Solution:
+    model = problem.model
+    state = problem.start if tally is None else np.append(problem.start, 0.0)
+    order, bind, seeds, active = _compile(model, tuple((state == 0).tolist()), tally)
+    shallow = SHALLOW_ATOL * (float(state.sum()) or 1.0)
+    atol = np.where(seeds | (active & strict), DEEP_ATOL, shallow)
+    first, last = float(times[0]), float(times[-1])
+    # A rate that varies with t gives no warning, so the solver has to keep looking.
+    longest_step = (last - first) / (DEFAULT_POINTS - 1) if depends_on_time(model) else 0.0
+    solution = Solution(np.empty((len(state), len(times))))
+
+    def dipped(time: float, values: list[float]) -> None:
+        solution.dipped |= time > first
+        if not all(abs(value) < CEILING for value in values):
+            raise OverflowError
+
+    emptied = dict(problem.dropped)
+    cuts = [*emptied, *_corners(problem, first)]
+    for begin, end, values in segments(problem.params.values(), first, last, cuts):
+        if begin in emptied:
+            state = state.copy()
+            state[list(emptied[begin])] = 0.0
+        low, high = np.searchsorted(times, (begin, end))
+        rhs = bind(values, begin, solution.visited.append, solution.visited, dipped)
+        piece = np.concatenate(([begin], times[low:high], [end]))
+        rows = _lsoda(rhs, state[order], piece, atol, longest_step, solution.visited)
+        solution.values[order, low:high] = rows[1:-1].T
+        solution.values[order, -1] = rows[-1]
+        state = solution.values[:, -1].copy()
+    return solution
+
+
+def _lsoda(
+    rhs: Callable[..., Any], state: Array, times: Array, atol: Array, longest: float,
+    visited: list[float],
+) -> Array:  # fmt: skip
+    begin, end = float(times[0]), float(times[-1])
+    # Time counts from the start of the piece: a tiny first step would vanish beside t = 30.
+    elapsed = times - begin
+    try:
+        # LSODA's own first step is zero when a compartment with a tiny atol starts empty.
+        slopes = np.abs(rhs(state, 0.0))
+        speed = float(np.max(slopes / (RTOL * np.abs(state) + atol + 1e-300 * slopes)))
+        first_step = min(1e-6 * (end - begin), 1 / speed if speed else math.inf)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", ODEintWarning)
+            rows: Array = odeint(
+                rhs, state, elapsed, rtol=RTOL, atol=atol, h0=first_step, hmax=longest,
+                mxstep=MAX_EVALUATIONS,
+            )  # fmt: skip
+        if not np.isfinite(rows).all():
+            raise OverflowError
+        return rows
+    except OverflowError:
+        cause = "it diverges. Look for a rate that grows without limit, or end the run earlier."
+    except ZeroDivisionError:
+        cause = "a rate divides by zero. Look for an empty population or a parameter that is 0."
+    except (ValueError, TypeError):
+        cause = "a rate takes a root or a logarithm of a number that is not positive."
+    except (TimeoutError, ODEintWarning):
+        cause = "it diverges, or changes too fast to follow. Check the rates, or end it earlier."
+    raise SolverFailure(visited[-1] if visited else begin, cause)
+
+
+@lru_cache(maxsize=128)
+def _compile(
+    model: Model, empty: tuple[bool, ...], tally: sympy.Expr | None
+) -> tuple[Any, Callable[..., Any], Any, Any]:
+    """The equations as a function of plain floats, which is several times faster than arrays."""
+    extra = [] if tally is None else [sympy.Dummy()]
+    states, rates = [*model.states, *extra], [*model.rhs, *[tally] * len(extra)]
+    idle = {*counters(model), *extra}
+    seeds = set(carriers(model)) or set(states) - idle
+    # Tiny and empty compartments go last, or pivoting in the stiff method leaks rounding errors
+    # into them, and an epidemic starts from nobody.
+    order = sorted(range(len(states)), key=lambda i: (states[i] in seeds, empty[i]))
+    names = neutral_names([TIME, *model.parameters, *states])
+    shared, body = sympy.cse(
+        [_rooted_at_zero(rates[i], states).xreplace(names) for i in order], order="none"
+    )
+    watched = [names[states[i]] for i in order]
+    source = _TEMPLATE.format(
+        parameters=", ".join(str(names[symbol]) for symbol in model.parameters),
+        time=names[TIME],
+        states=", ".join(map(str, watched)),
+        in_range=" and ".join(f"{FLOOR} < {name} < {CEILING}" for name in watched),
+        budget=MAX_EVALUATIONS,
+        shared="; ".join(f"{name} = {sympy.pycode(value)}" for name, value in shared),
+        rates=", ".join(sympy.pycode(rate) for rate in body),
+    )
+    namespace: dict[str, Any] = {"math": math}
+    exec(source, namespace)  # Only generated names and numbers are in it, never the user's text.
+    is_seed = np.array([states[i] in seeds for i in order])
+    is_active = np.array([states[i] not in idle and not empty[i] for i in order])
+    return np.array(order), namespace["bind"], is_seed, is_active
+
+
+def _rooted_at_zero(rate: sympy.Expr, states: list[sympy.Symbol]) -> sympy.Expr:
+    """Let sqrt(I) survive a trial step that takes I a hair below zero."""
+    return rate.replace(
+        lambda part: part.is_Pow and part.base in states and not part.exp.is_Integer,
+        lambda part: sympy.Max(part.base, 0) ** part.exp,
+    )
+
+
+def _corners(problem: Problem, time: float) -> list[float]:
+    """Times at which a min or max of t switches, so that a short pulse is never missed."""
+    if not depends_on_time(problem.model):
+        return []
+    crossings = numpy_function(problem.model.parameters, _crossings(problem.model))
+    with np.errstate(all="ignore"):
+        found = crossings(*np.array(values_at(problem.params.values(), time)))
+    return [float(corner) for corner in found if np.isfinite(corner)]
+
+
+@lru_cache(maxsize=64)
+def _crossings(model: Model) -> tuple[sympy.Expr, ...]:
+    crossings = []
+    for switch in model.rhs.atoms(sympy.Min, sympy.Max):
+        for left, right in combinations(switch.args, 2):
+            gap = left - right
+            slope = gap.diff(TIME)
+            if slope != 0 and not slope.has(TIME) and not gap.has(*model.states):
+                crossings.append(-gap.subs(TIME, 0) / slope)
+    return tuple(crossings)

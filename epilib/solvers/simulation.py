@@ -1,0 +1,116 @@
+"""One run of a model, checked before it is handed over."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy
+
+from epilib.core.errors import EpilibError, warn
+from epilib.core.evaluation import numpy_function
+from epilib.core.formulas import TIME
+from epilib.core.inputs import Values, output_times, parameter_values, start_values
+from epilib.core.model import Model
+from epilib.core.steps import values_at
+from epilib.core.structure import carriers, counters
+from epilib.solvers.integration import FLOOR, Problem, SolverFailure, solve
+from epilib.solvers.run import Run
+
+MAX_VALUES = 50_000_000
+# As a share of the population: well above the solver's error, well below one person in a town.
+_NEGATIVE = 1e-9
+
+
+def simulate(model: Model, params: Values, start: Values, t: Any) -> Run:
+    """Solve a model's equations.
+
+    Args:
+        model: The model.
+        params: A value, or ``Steps``, for every parameter.
+        start: The starting value of each compartment. One left out starts at 0.
+        t: An end time, which gives 2,001 points from 0, or rising times that begin at the start.
+
+    A run that cannot be finished raises an error that gives the time. A compartment that goes
+    below zero gives a warning, and so does an infection that falls too low to follow
+    (1e-275) and would have come back.
+    """
+    problem = Problem(model, parameter_values(model, params), start_values(model, start))
+    times = output_times(t)
+    if len(times) * len(model.states) > MAX_VALUES:
+        raise EpilibError(f"The run would hold over {MAX_VALUES:,} values. Ask for fewer times.")
+    return _checked_run(problem, times)
+
+
+def _checked_run(problem: Problem, times: Any) -> Run:
+    try:
+        solution = solve(problem, times)
+    except SolverFailure as failure:
+        # What went wrong earlier may be the cause: a lost trough, or a negative compartment.
+        earlier = None
+        span = np.array([times[0], times[0] + 0.999 * (failure.time - times[0])])
+        with suppress(SolverFailure):
+            if span[1] > span[0]:
+                earlier = Run(problem, span, solve(problem, span)).resolved()
+        if earlier and (mended := _without_lost_infection(earlier)):
+            return _checked_run(mended, times)
+        raise EpilibError(f"{failure} {_negatives(earlier) if earlier else ''}".strip()) from None
+    run = Run(problem, times, solution)
+    if solution.dipped:
+        if mended := _without_lost_infection(run.resolved()):
+            return _checked_run(mended, times)
+        if message := _negatives(run.resolved()):
+            warn(message)
+        else:
+            for values in (run._values, run.resolved()._values):
+                np.maximum(values, 0.0, out=values)  # What is left below zero is rounding.
+    return run
+
+
+def _negatives(run: Run) -> str:
+    """Which compartment the equations first drive below zero, and when."""
+    population = run._problem.start.sum() or np.abs(run._values).max()
+    below = run._values < -_NEGATIVE * population
+    if not below.any():
+        return ""
+    after = int(np.argmax(below.any(axis=0)))
+    index = int(np.argmax(below[:, after]))
+    crossing = np.interp(0, run._values[index, [after, after - 1]], run.t[[after, after - 1]])
+    return (
+        f"{run.model.states[index]} goes below zero at t = {crossing:.3g}, and the run means "
+        "nothing after that. Look for a negative rate, or an outflow that goes on when it is empty."
+    )
+
+
+def _without_lost_infection(run: Run) -> Problem | None:
+    """If something sank below the floor and could grow again, say so and empty it for good."""
+    model, problem = run.model, run._problem
+    seeds = carriers(model) or tuple(x for x in model.states if x not in counters(model))
+    rows = np.array([model.states.index(seed) for seed in seeds], dtype=int)
+    values = run._values[rows]
+    under = np.abs(values) < FLOOR
+    sunk = under & np.logical_or.accumulate(values != 0, axis=1)
+    for time, emptied in problem.dropped:
+        sunk[np.ix_(np.isin(rows, emptied), run.t >= time)] = False
+    # Filling up from empty passes through tiny values too, but only in the first instant.
+    sunk[problem.start[rows] == 0, :1] = False
+    columns = np.flatnonzero(sunk.any(axis=0))
+    if not len(columns):
+        return None
+    block = sympy.ImmutableMatrix([model.rhs[row] for row in rows]).jacobian(seeds)
+    jacobian = numpy_function((TIME, *model.states, *model.parameters), block)
+    for column in columns:
+        time, lost = float(run.t[column]), sunk[:, column]
+        params = np.array(values_at(problem.params.values(), time))
+        with np.errstate(all="ignore"):
+            matrix = jacobian(time, *run._values[:, column], *params)[np.ix_(lost, lost)]
+        if np.isfinite(matrix).all() and np.linalg.eigvals(matrix).real.max() > 0:
+            names = " and ".join(model.states[row].name for row in rows[lost])
+            since = float(run.t[columns[0]])
+            warn(
+                f"{names} fell below {FLOOR:g} at t = {since:.4g}, too low to follow, and is "
+                f"treated as extinct. The equations would let it grow again from t = {time:.4g}, "
+                "so any later wave is missing from this run."
+            )
+            return replace(problem, dropped=(*problem.dropped, (time, tuple(rows[lost].tolist()))))
+    return None
