@@ -8,11 +8,15 @@ import sympy
 
 
 @lru_cache(maxsize=512)
-def numpy_function(arguments: tuple[sympy.Symbol, ...], formulas: Any) -> Callable[..., Any]:
+def numpy_function(
+    arguments: tuple[sympy.Symbol, ...], formulas: Any
+) -> Callable[..., Any]:
     """Compile a formula, a matrix or a tuple of formulas, once."""
     # Neutral names, because a user's lambda or numpy must not reach the generated code.
     neutral = neutral_names(arguments)
-    renamed = (sympy.Tuple(*formulas) if isinstance(formulas, tuple) else formulas).xreplace(neutral)
+    renamed = (
+        sympy.Tuple(*formulas) if isinstance(formulas, tuple) else formulas
+    ).xreplace(neutral)
     body = list(renamed) if isinstance(formulas, tuple) else renamed
     function: Callable[..., Any] = sympy.lambdify(
         list(neutral.values()), body, "numpy", docstring_limit=0

@@ -18,7 +18,9 @@ def real_number(value: Any, what: str) -> float:
             mend = " Write decimals with a point: 0.5, not 0,5."
         elif isinstance(value, str):
             mend = " Leave out the quotes."
-        raise EpilibError(f"{what} must be one number, not {brief(value)}.{mend}") from None
+        raise EpilibError(
+            f"{what} must be one number, not {brief(value)}.{mend}"
+        ) from None
     if not math.isfinite(number):
         raise EpilibError(f"{what} must be a finite number, not {number}.")
     return number

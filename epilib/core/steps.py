@@ -31,7 +31,10 @@ class Steps:
                 f"Steps takes times and values, as in {{0: 1.0, 30: 0.2}}, not {brief(changes)}."
             )
         pairs = sorted(
-            (real_number(time, "A time in Steps"), real_number(value, "A value in Steps"))
+            (
+                real_number(time, "A time in Steps"),
+                real_number(value, "A value in Steps"),
+            )
             for time, value in changes.items()
         )
         times, values = zip(*pairs, strict=True)
@@ -47,7 +50,11 @@ class Steps:
 
     def __repr__(self) -> str:
         pairs = zip(self.times, self.values, strict=True)
-        return "Steps({" + ", ".join(f"{time:g}: {value:g}" for time, value in pairs) + "})"
+        return (
+            "Steps({"
+            + ", ".join(f"{time:g}: {value:g}" for time, value in pairs)
+            + "})"
+        )
 
 
 def values_at(values: Iterable[Any], time: float) -> list[Any]:
@@ -59,6 +66,14 @@ def segments(
 ) -> list[tuple[float, float, list[Any]]]:
     """Split a time span into (from, to, values), with every Steps constant on each piece."""
     values = list(values)
-    changes = {time for value in values if isinstance(value, Steps) for time in value.times}
-    edges = [start, *sorted(time for time in changes.union(cuts) if start < time < end), end]
-    return [(begin, finish, values_at(values, begin)) for begin, finish in pairwise(edges)]
+    changes = {
+        time for value in values if isinstance(value, Steps) for time in value.times
+    }
+    edges = [
+        start,
+        *sorted(time for time in changes.union(cuts) if start < time < end),
+        end,
+    ]
+    return [
+        (begin, finish, values_at(values, begin)) for begin, finish in pairwise(edges)
+    ]

@@ -83,7 +83,9 @@ def solve(problem: Problem, times: Array, tally: sympy.Expr | None = None) -> So
         return _solve(problem, times, tally, strict=False)
 
 
-def _solve(problem: Problem, times: Array, tally: sympy.Expr | None, strict: bool) -> Solution:
+def _solve(
+    problem: Problem, times: Array, tally: sympy.Expr | None, strict: bool
+) -> Solution:
     model = problem.model
     state = problem.start if tally is None else np.append(problem.start, 0.0)
     order, bind, seeds, active = _compile(model, tuple((state == 0).tolist()), tally)
@@ -91,7 +93,9 @@ def _solve(problem: Problem, times: Array, tally: sympy.Expr | None, strict: boo
     atol = np.where(seeds | (active & strict), DEEP_ATOL, shallow)
     first, last = float(times[0]), float(times[-1])
     # A rate that varies with t gives no warning, so the solver has to keep looking.
-    longest_step = (last - first) / (DEFAULT_POINTS - 1) if depends_on_time(model) else 0.0
+    longest_step = (
+        (last - first) / (DEFAULT_POINTS - 1) if depends_on_time(model) else 0.0
+    )
     solution = Solution(np.empty((len(state), len(times))))
 
     def dipped(time: float, values: list[float]) -> None:
@@ -99,12 +103,11 @@ def _solve(problem: Problem, times: Array, tally: sympy.Expr | None, strict: boo
         if not all(abs(value) < CEILING for value in values):
             raise OverflowError
 
-    emptied = dict(problem.dropped)
-    cuts = [*emptied, *_corners(problem, first)]
+    cuts = [time for time, _ in problem.dropped] + _corners(problem, first)
     for begin, end, values in segments(problem.params.values(), first, last, cuts):
-        if begin in emptied:
-            state = state.copy()
-            state[list(emptied[begin])] = 0.0
+        for time, emptied in problem.dropped:
+            if time == begin:
+                state = np.where(np.isin(range(len(state)), emptied), 0.0, state)
         low, high = np.searchsorted(times, (begin, end))
         rhs = bind(values, begin, solution.visited.append, solution.visited, dipped)
         piece = np.concatenate(([begin], times[low:high], [end]))
@@ -116,9 +119,13 @@ def _solve(problem: Problem, times: Array, tally: sympy.Expr | None, strict: boo
 
 
 def _lsoda(
-    rhs: Callable[..., Any], state: Array, times: Array, atol: Array, longest: float,
+    rhs: Callable[..., Any],
+    state: Array,
+    times: Array,
+    atol: Array,
+    longest: float,
     visited: list[float],
-) -> Array:  # fmt: skip
+) -> Array:
     begin, end = float(times[0]), float(times[-1])
     # Time counts from the start of the piece: a tiny first step would vanish beside t = 30.
     elapsed = times - begin
@@ -130,9 +137,15 @@ def _lsoda(
         with warnings.catch_warnings():
             warnings.simplefilter("error", ODEintWarning)
             rows: Array = odeint(
-                rhs, state, elapsed, rtol=RTOL, atol=atol, h0=first_step, hmax=longest,
+                rhs,
+                state,
+                elapsed,
+                rtol=RTOL,
+                atol=atol,
+                h0=first_step,
+                hmax=longest,
                 mxstep=MAX_EVALUATIONS,
-            )  # fmt: skip
+            )
         if not np.isfinite(rows).all():
             raise OverflowError
         return rows
@@ -174,7 +187,9 @@ def _compile(
         rates=", ".join(sympy.pycode(rate) for rate in body),
     )
     namespace: dict[str, Any] = {"math": math}
-    exec(source, namespace)  # Only generated names and numbers are in it, never the user's text.
+    exec(
+        source, namespace
+    )  # Only generated names and numbers are in it, never the user's text.
     is_seed = np.array([states[i] in seeds for i in order])
     is_active = np.array([states[i] not in idle and not empty[i] for i in order])
     return np.array(order), namespace["bind"], is_seed, is_active

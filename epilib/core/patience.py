@@ -1,0 +1,50 @@
+"""A limit on how long SymPy may think, so that a student's kernel never hangs."""
+
+import ctypes
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from epilib.core.errors import EpilibError
+
+SECONDS = 5.0
+
+
+class GaveUp(EpilibError):
+    """SymPy found no answer, or none in time."""
+
+
+class _TimeIsUp(BaseException):
+    """Not an Exception, or SymPy's own handlers would swallow it."""
+
+
+@contextmanager
+def patience(message: str) -> Iterator[None]:
+    """Raise ``GaveUp(message)`` once the block has used a few seconds of processor time.
+
+    A watching thread does it, since alarm signals exist neither on Windows nor off the main thread.
+    """
+    worker = ctypes.c_ulong(threading.get_ident())
+    deadline = time.process_time() + SECONDS
+    finished, interrupting = threading.Event(), threading.Lock()
+
+    def watch() -> None:
+        while not finished.wait(0.1):
+            with interrupting:
+                if time.process_time() > deadline and not finished.is_set():
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                        worker, ctypes.py_object(_TimeIsUp)
+                    )
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        try:
+            yield
+        finally:
+            with interrupting:
+                finished.set()
+    except _TimeIsUp:
+        raise GaveUp(message) from None
+    finally:
+        finished.set()
