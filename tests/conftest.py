@@ -2,6 +2,11 @@
 
 import os
 import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -62,3 +67,37 @@ def browser():
             go_without(f"{path} would not start: {error.message.splitlines()[0]}")
         yield chromium
         chromium.close()
+
+
+@pytest.fixture(scope="module")
+def start_server(tmp_path_factory):
+    """Start `python ARGUMENTS --port=N` on loopback, with empty settings. Gives its address."""
+    home = tmp_path_factory.mktemp("jupyter")
+    folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
+    folders += ["JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR"]
+    environment = os.environ | {name: str(home / name.lower()) for name in folders}
+    servers = []
+
+    def start(*arguments):
+        with socket.create_server(("127.0.0.1", 0)) as spare:
+            port = spare.getsockname()[1]
+        log = home / f"{port}.log"
+        with log.open("w") as output:
+            command = [sys.executable, *arguments, f"--port={port}", "--no-browser"]
+            servers.append(
+                subprocess.Popen(command, cwd=home, env=environment, stdout=output, stderr=output)
+            )
+        deadline = time.monotonic() + 120
+        while servers[-1].poll() is None and time.monotonic() < deadline:
+            with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                return f"http://127.0.0.1:{port}"
+            time.sleep(0.2)
+        pytest.fail(f"The server did not start:\n{log.read_text()}")
+
+    yield start
+    for server in servers:
+        server.terminate()
+        try:
+            server.wait(30)
+        except subprocess.TimeoutExpired:
+            server.kill()

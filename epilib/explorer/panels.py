@@ -1,0 +1,136 @@
+"""What each panel of an explorer's picture shows."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+
+from epilib.core.inputs import Array
+from epilib.core.model import Model
+from epilib.core.steps import Steps, segments
+from epilib.explorer.readout import Data, Outcome
+from epilib.plots.style import FAINT, GREY, INDIGO, INK, RC, RED, label, line_styles, plain, text
+from epilib.solvers.run import Run
+
+PANELS = ("series", "phase", "trace-determinant")
+
+
+@dataclass(frozen=True)
+class Look:
+    """How runs are drawn."""
+
+    model: Model
+    panels: tuple[str, ...]
+    curves: tuple[str, ...]
+    on_offer: tuple[str, ...]
+    phase: tuple[str, ...]
+    log: bool
+    time_unit: str
+    ylabel: str
+    data: Data | None
+
+    def style(self, curve: str) -> dict[str, Any]:
+        # From all that are on offer, so that hiding one curve does not recolour another.
+        return line_styles(self.model, list(self.on_offer))[self.on_offer.index(curve)]
+
+
+def marks(panel: str, look: Look, outcome: Outcome, progress: float = 1) -> list[Artist]:
+    """The lines and dots for one outcome, up to a share of its time span."""
+    if outcome.run is None:
+        return []
+    if panel == "trace-determinant":
+        return [_equilibrium(look.model, state) for state in outcome.equilibria]
+    run = outcome.run.resolved()
+    if panel == "phase":
+        x, y = (_curve(run, name, progress) for name in look.phase)
+        return [_line(x, y, color=INDIGO), _dot(x[:1], y[:1], INDIGO, hollow=True),
+                _dot(x[-1:], y[-1:], INDIGO)]  # fmt: skip
+    times = _curve(run, "t", progress)
+    artists = _interventions(outcome, run)
+    for name in look.curves:
+        values, style = _curve(run, name, progress), look.style(name)
+        if look.log:
+            # A compartment that starts empty passes through every tiny value in the first instant.
+            filling = (values[0] == 0) & (times < run.t[0] + (run.t[-1] - run.t[0]) / 500)
+            values = np.where((values > 0) & ~filling, values, np.nan)
+        artists.append(_line(times, values, **style))
+        if progress < 1:
+            artists.append(_dot(times[-1:], values[-1:], style["color"]))
+    return artists
+
+
+def data_marks(panel: str, look: Look) -> list[Artist]:
+    if panel != "series" or look.data is None:
+        return []
+    return [
+        _dot(look.data.times, np.where(look.log & (counts <= 0), np.nan, counts),
+             look.style(name)["color"], hollow=True, marker="osD^v"[index % 5],
+             label=f"{label(name)} observed")
+        for index, (name, counts) in enumerate(look.data.series.items())
+    ]  # fmt: skip
+
+
+def name_axes(ax: Axes, panel: str, look: Look) -> list[Artist]:
+    """Label a panel's axes, and return the entries of its legend."""
+    if panel == "series":
+        ax.set_xlabel(f"time ({plain(look.time_unit)})" if look.time_unit else "time")
+        ax.set_ylabel(text(look.ylabel))
+        keys = [_line([], [], label=label(name), **look.style(name)) for name in look.curves]
+        return [*keys, *data_marks(panel, look)]
+    if panel == "phase":
+        ax.set_xlabel(label(look.phase[0]))
+        ax.set_ylabel(label(look.phase[1]))
+        return [_dot([], [], INDIGO, hollow=True, label="start"), _dot([], [], INDIGO, label="end")]
+    ax.set_xlabel("trace")
+    ax.set_ylabel("determinant")
+    return [
+        _dot([], [], INK, label="disease-free"),
+        _dot([], [], RED, marker="D", label="endemic"),
+        _dot([], [], GREY, hollow=True, marker="D", label="not feasible"),
+    ]
+
+
+def _curve(run: Run, name: str, progress: float) -> Array:
+    values = run.t if name == "t" else run[name]
+    if progress >= 1:
+        return values
+    now = run.t[0] + progress * (run.t[-1] - run.t[0])
+    return np.append(values[run.t < now], np.interp(now, run.t, values))
+
+
+def _interventions(outcome: Outcome, run: Run) -> list[Artist]:
+    """A band wherever a Steps differs from the number that it replaced, or from its first value."""
+    bands: list[Artist] = []
+    for name, steps in run.params.items():
+        if isinstance(steps, Steps):
+            usual = outcome.settings.get(name)
+            usual = usual if isinstance(usual, float) else steps.values[0]
+            for begin, end, (value,) in segments([steps], run.t[0], run.t[-1]):
+                if value != usual:
+                    bands.append(Rectangle((begin, 0), end - begin, 1, color=FAINT, alpha=0.6))
+    return bands
+
+
+def _equilibrium(model: Model, state: Any) -> Line2D:
+    point = [np.trace(state.jacobian)], [np.linalg.det(state.jacobian)]
+    if not state.feasible:
+        return _dot(*point, GREY, hollow=True, marker="D", size=10)
+    if any(state[x.name] for x in model.infected):
+        return _dot(*point, RED, marker="D", size=10)
+    return _dot(*point, INK, size=11)
+
+
+def _line(x: Any, y: Any, **style: Any) -> Line2D:
+    return Line2D(x, y, linewidth=RC["lines.linewidth"], **style)
+
+
+def _dot(
+    x: Any, y: Any, colour: str, hollow: bool = False, marker: str = "o", size: float = 7,
+    label: str = "",
+) -> Line2D:  # fmt: skip
+    return Line2D(x, y, linestyle="none", marker=marker, markersize=size, markeredgewidth=1.6,
+                  color=colour, markerfacecolor="white" if hollow else colour, label=label)  # fmt: skip
