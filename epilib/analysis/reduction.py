@@ -100,7 +100,7 @@ def reduce(model: Model, totals: Pairs, fixed: Pairs = ()) -> Reduced:
     kept = [(group, value) for group, value in totals if _follows(group, laws, model)]
     # Counters are given up first, then the last healthy compartments, so that S and I remain.
     order = sorted(
-        reversed(model.states), key=lambda x: (x not in idle, x in model.infected)
+        model.states[::-1], key=lambda x: (x not in idle, x in model.infected)
     )
     if model.states[0] not in idle:
         order.sort(key=lambda x: x == model.states[0])

@@ -21,6 +21,8 @@ from epilib.core.model import Model
 from epilib.core.model_text import Flow
 from epilib.core.patience import GaveUp, patience
 
+# Over one denominator a longer sum is slow to factor, and no easier to read.
+_SHORT = 20
 _NO_FORMULA = (
     "SymPy finds no closed form for this reproduction number in a few seconds. Write the "
     "parameters into the model as numbers, or put them into epi.next_generation(model).matrix "
@@ -199,6 +201,8 @@ def _largest_eigenvalue(matrix: sympy.ImmutableMatrix) -> sympy.Expr:
     if all(vanishes(entry) for entry in block * block - block.trace() * block):
         # One eigenvalue is the trace and the rest are 0. A sum over routes often reads best.
         by_route = sympy.factor_terms(block.trace()) if entered else sympy.S.Zero
+        if by_route.count_ops() > _SHORT:
+            return by_route
         whole = tidy(by_route)
         return whole if whole.count_ops() <= by_route.count_ops() else by_route
     x = sympy.Dummy()

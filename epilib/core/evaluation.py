@@ -17,6 +17,10 @@ def numpy_function(
     renamed = (
         sympy.Tuple(*formulas) if isinstance(formulas, tuple) else formulas
     ).xreplace(neutral)
+    # NumPy treats an integer too long for 64 bits as an object, with no log or exp.
+    renamed = renamed.xreplace(
+        {n: sympy.Float(n, 17) for n in renamed.atoms(sympy.Integer) if abs(n) > 2**53}
+    )
     body = list(renamed) if isinstance(formulas, tuple) else renamed
     function: Callable[..., Any] = sympy.lambdify(
         list(neutral.values()), body, "numpy", docstring_limit=0

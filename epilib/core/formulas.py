@@ -9,6 +9,7 @@ from fractions import Fraction
 import sympy
 
 from epilib.core.errors import EpilibError, brief
+from epilib.core.numbers import real_number
 from epilib.core.parsing import normalise, parse
 
 TIME = sympy.Symbol("t")

@@ -36,7 +36,7 @@ def by_name(given: Values, known: Sequence[sympy.Symbol], kind: str) -> dict[str
             f"Give the {kind} values as a dict like {example}, not {brief(given)}."
         )
     names = {symbol.name for symbol in known}
-    named = {}
+    named: dict[str, Any] = {}
     for key, value in given.items():
         name = name_of(key)
         if name not in names:

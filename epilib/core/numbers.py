@@ -9,7 +9,10 @@ from epilib.core.errors import EpilibError, brief
 def real_number(value: Any, what: str) -> float:
     """``value`` as a finite float. ``what`` begins the message if it is not one."""
     try:
-        if isinstance(value, str | bytes | bool | complex) or getattr(value, "ndim", 0):
+        if (
+            isinstance(value, str | bytes | bool | complex)
+            or getattr(value, "ndim", 0) > 0
+        ):
             raise TypeError
         number = float(value)
     except (TypeError, ValueError, OverflowError):

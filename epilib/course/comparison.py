@@ -82,28 +82,27 @@ def first_difference(
     Numbers decide, because ``simplify`` can hang, and its failure to reach 0 proves nothing.
     """
     symbols = tuple(sorted(left.free_symbols | right.free_symbols, key=str))
-    terms = (*sympy.Add.make_args(left), *sympy.Add.make_args(right))
-    evaluate = numpy_function(symbols, (left, right, *terms))
+    evaluate = numpy_function(symbols, (left, right, _size(left) + _size(right)))
     compared = False
     for point in _points(symbols, preferred or {}):
         with np.errstate(all="ignore"):
-            a, b, *sizes = (
-                float(value) for value in evaluate(*np.array([*point.values()], float))
-            )
+            a, b, size = map(float, evaluate(*np.array([*point.values()], float)))
         if np.isfinite(a) and np.isfinite(b):
             compared = True
-            scale = (
-                max(map(abs, sizes))
-                if 0 not in (left, right)
-                else max(1.0, *map(abs, sizes))
-            )
-            if abs(a - b) > 1e-9 * scale:
+            if abs(a - b) > 1e-10 * size:
                 return point, a, b
     if not compared:
         raise EpilibError(
             "A formula has no real value for any positive numbers that were tried."
         )
     return None
+
+
+def _size(formula: sympy.Expr) -> sympy.Expr:
+    """How large a formula would be if nothing in it cancelled, which sets its rounding error."""
+    if formula.is_Add or formula.is_Mul:
+        return formula.func(*map(_size, formula.args))
+    return sympy.Abs(formula, evaluate=False)
 
 
 def _points(symbols: tuple[sympy.Symbol, ...], preferred: Point) -> Iterator[Point]:

@@ -45,7 +45,7 @@ def table(
 
 def _plain(value: object, digits: int) -> str:
     if isinstance(value, bool | numbers.Integral):
-        return str(value) if abs(value) < 10_000 else f"{int(value):,}"
+        return str(value) if abs(int(value)) < 10_000 else f"{int(value):,}"
     if isinstance(value, complex) and value.imag:
         sign = "+" if value.imag > 0 else "-"
         return f"{_plain(value.real, digits)} {sign} {_plain(abs(value.imag), digits)}i"

@@ -4,8 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
-from itertools import combinations
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,13 @@ import sympy
 from scipy.integrate import ODEintWarning, odeint
 
 from epilib.core.errors import EpilibError
-from epilib.core.evaluation import neutral_names, numpy_function
+from epilib.core.evaluation import neutral_names
 from epilib.core.formulas import TIME
 from epilib.core.inputs import DEFAULT_POINTS, Array
 from epilib.core.model import Model
-from epilib.core.steps import Steps, segments, values_at
+from epilib.core.steps import Steps, segments
 from epilib.core.structure import carriers, counters, depends_on_time
+from epilib.solvers.corners import corners
 
 RTOL = 1e-9
 # Between waves I can fall to 1e-113 and come back, so its error must be relative at any depth.
@@ -27,7 +27,7 @@ FLOOR = 1e-275
 # As a share of the population, for compartments that fill from empty and seed nothing.
 SHALLOW_ATOL = 1e-12
 CEILING = 1e100
-MAX_EVALUATIONS = 1_000_000
+MAX_EVALUATIONS = 500_000
 
 _TEMPLATE = """
 def bind(values, begin, visit, visited, dipped):
@@ -103,7 +103,9 @@ def _solve(
         if not all(abs(value) < CEILING for value in values):
             raise OverflowError
 
-    cuts = [time for time, _ in problem.dropped] + _corners(problem, first)
+    cuts = [time for time, _ in problem.dropped] + corners(
+        model, problem.params.values(), first, last
+    )
     for begin, end, values in segments(problem.params.values(), first, last, cuts):
         for time, emptied in problem.dropped:
             if time == begin:
@@ -140,6 +142,7 @@ def _lsoda(
                 rhs,
                 state,
                 elapsed,
+                Dfun=partial(_slopes, rhs, atol),
                 rtol=RTOL,
                 atol=atol,
                 h0=first_step,
@@ -158,6 +161,13 @@ def _lsoda(
     except (TimeoutError, ODEintWarning):
         cause = "it diverges, or changes too fast to follow. Check the rates, or end it earlier."
     raise SolverFailure(visited[-1] if visited else begin, cause)
+
+
+def _slopes(rhs: Callable[..., Any], atol: Array, state: Array, time: float) -> Array:
+    """The Jacobian by differences. LSODA's own overflows when a compartment nears 1e-300."""
+    nudges = np.maximum(1e-8 * np.abs(state), atol)
+    nudged = np.array([rhs(point, time) for point in state + np.diag(nudges)])
+    return np.array((nudged - rhs(state, time)).T / nudges)
 
 
 @lru_cache(maxsize=128)
@@ -201,25 +211,3 @@ def _rooted_at_zero(rate: sympy.Expr, states: list[sympy.Symbol]) -> sympy.Expr:
         lambda part: part.is_Pow and part.base in states and not part.exp.is_Integer,
         lambda part: sympy.Max(part.base, 0) ** part.exp,
     )
-
-
-def _corners(problem: Problem, time: float) -> list[float]:
-    """Times at which a min or max of t switches, so that a short pulse is never missed."""
-    if not depends_on_time(problem.model):
-        return []
-    crossings = numpy_function(problem.model.parameters, _crossings(problem.model))
-    with np.errstate(all="ignore"):
-        found = crossings(*np.array(values_at(problem.params.values(), time)))
-    return [float(corner) for corner in found if np.isfinite(corner)]
-
-
-@lru_cache(maxsize=64)
-def _crossings(model: Model) -> tuple[sympy.Expr, ...]:
-    crossings = []
-    for switch in model.rhs.atoms(sympy.Min, sympy.Max):
-        for left, right in combinations(switch.args, 2):
-            gap = left - right
-            slope = gap.diff(TIME)
-            if slope != 0 and not slope.has(TIME) and not gap.has(*model.states):
-                crossings.append(-gap.subs(TIME, 0) / slope)
-    return tuple(crossings)

@@ -1,0 +1,119 @@
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+import sympy
+from models import CLOSED_SIR
+
+import epilib as epi
+from epilib.course.answers import notebook_names
+
+NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
+EVERY_EXERCISE = [
+    pytest.param(exercise, id=f"{notebook}.{name}")
+    for notebook in notebook_names()
+    for name, exercise in vars(epi.exercises(notebook)).items()
+]
+WORDS = {"hint": "a nudge", "solution": "the working"}
+FORMULA = epi.Exercise(
+    "mu*(sigma - 1)/beta",
+    where={"sigma": "beta/(gamma + mu)"},
+    mistakes={"1 - 1/sigma": "That counts the recovered too."},
+    **WORDS,
+)
+NUMBER = epi.Exercise(0.5, mistakes={50: "That is a percentage."}, **WORDS)
+MODEL = epi.Exercise(CLOSED_SIR, **WORDS)
+CHOICE = epi.Exercise("stable node", choices=["stable node", "saddle"], **WORDS)
+beta, gamma, mu = sympy.symbols("β gamma mu", positive=True)
+
+
+@pytest.mark.parametrize("exercise", EVERY_EXERCISE)
+def test_each_solution_passes_and_each_mistake_gets_its_own_message(exercise):
+    assert exercise.check(exercise._answer).status == "right"
+    assert exercise.check(...).status == "unanswered"
+    assert exercise._mistakes
+    assert len(set(exercise._mistakes.values())) == len(exercise._mistakes)
+    for wrong, message in exercise._mistakes.items():
+        verdict = exercise.check(wrong)
+        assert (verdict.status, verdict.message) == ("mistake", message)
+
+
+@pytest.mark.parametrize("name", notebook_names())
+def test_every_exercise_is_set_in_its_notebook(name):
+    sources = [
+        "\n".join(
+            "".join(cell["source"]) for cell in json.loads(path.read_bytes())["cells"]
+        )
+        for path in NOTEBOOKS.glob("**/[!.]*.ipynb")
+        if ".ipynb_checkpoints" not in path.parts
+    ]
+    (source,) = [text for text in sources if f'epi.exercises("{name}")' in text]
+    assert set(re.findall(r"ex\.(\w+)\.check\(", source)) == set(
+        vars(epi.exercises(name))
+    )
+
+
+@pytest.mark.parametrize(
+    ("exercise", "answer", "status"),
+    [
+        (FORMULA, "μ·(σ − 1)/β", "right"),
+        (FORMULA, mu / (gamma + mu) - mu / beta, "right"),
+        (FORMULA, "0.5*mu*(2*sigma - 2)/beta", "right"),
+        (FORMULA, "(beta - gamma - mu)/beta", "mistake"),
+        (FORMULA, "mu*(sigma - 1)/beta + 1e-6", "wrong"),
+        (FORMULA, "max(0, mu*(sigma - 1)/beta)", "wrong"),
+        (FORMULA, 3, "wrong"),
+        (FORMULA, None, "unanswered"),
+        (FORMULA, "...", "unanswered"),
+        (FORMULA, "mu sigma", "unreadable"),
+        (FORMULA, "9^9^9", "unreadable"),
+        (FORMULA, [1, 2], "unreadable"),
+        (FORMULA, print, "unreadable"),
+        (FORMULA, sympy.Function("f")(beta), "unreadable"),
+        (NUMBER, 0.504, "right"),
+        (NUMBER, "1/2", "right"),
+        (NUMBER, sympy.Rational(1, 2), "right"),
+        (NUMBER, np.float32(0.5), "right"),
+        (NUMBER, 0.51, "wrong"),
+        (NUMBER, 50, "mistake"),
+        (NUMBER, (0, 5), "unreadable"),
+        (NUMBER, beta, "unreadable"),
+        (NUMBER, float("nan"), "unreadable"),
+        (NUMBER, np.ones(3), "unreadable"),
+        (MODEL, "I -> R : gamma*I \n S -> : beta*S*I \n -> I : I*S*beta", "right"),
+        (MODEL, epi.Model(CLOSED_SIR.text), "right"),
+        (MODEL, "S -> I : beta*S \n I -> R : gamma*I", "wrong"),
+        (MODEL, "S -> I : beta*S*I", "wrong"),
+        (MODEL, 7, "unreadable"),
+        (CHOICE, " Stable node.", "right"),
+        (CHOICE, "saddle", "wrong"),
+        (CHOICE, "spiral", "unreadable"),
+    ],
+)
+def test_answers_are_told_apart(exercise, answer, status):
+    assert exercise.check(answer).status == status
+
+
+def test_a_wrong_answer_is_pointed_at_its_fault():
+    assert "Did you mean 'beta'" in FORMULA.check("mu*(sigma - 1)/betta").message
+    assert "of $I$, $R$" in MODEL.check("S -> I : beta*S*I \n I -> R : gamma").message
+
+
+def test_hint_and_solution():
+    assert (repr(FORMULA.hint()), repr(FORMULA.solution())) == (
+        "a nudge",
+        "the working",
+    )
+    assert FORMULA.check(...).markdown.count("<details>") == 2
+
+
+def test_an_answer_stays_text():
+    shown = MODEL.check("<img src=x> $a$ [b](c)").markdown
+    assert not re.search(r"<img|\$a|\[b\]", shown)
+
+
+def test_a_misspelt_exercise_gets_a_suggestion():
+    with pytest.raises(epi.EpilibError, match="Did you mean 'endemic_level'"):
+        epi.exercises("lesson1").endemic_levl.check(1)
