@@ -99,11 +99,8 @@ def reduce(model: Model, totals: Pairs, fixed: Pairs = ()) -> Reduced:
     laws, idle = conserved(model, fixed), counters(model)
     kept = [(group, value) for group, value in totals if _follows(group, laws, model)]
     # Counters are given up first, then the last healthy compartments, so that S and I remain.
-    order = sorted(
-        model.states[::-1], key=lambda x: (x not in idle, x in model.infected)
-    )
-    if model.states[0] not in idle:
-        order.sort(key=lambda x: x == model.states[0])
+    place = model.states.index
+    order = sorted(model.states, key=lambda x: (x not in idle, place(x) == 0, x in model.infected, -place(x)))
     eliminated: Formulas = {}
     if kept:
         solved = sympy.linsolve([group - value for group, value in kept], order)

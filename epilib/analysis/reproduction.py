@@ -21,8 +21,8 @@ from epilib.core.model import Model
 from epilib.core.model_text import Flow
 from epilib.core.patience import GaveUp, patience
 
-# Over one denominator a longer sum is slow to factor, and no easier to read.
-_SHORT = 20
+# Over one denominator a sum with more is slow to factor, and no easier to read.
+_FEW_SYMBOLS = 8
 _NO_FORMULA = (
     "SymPy finds no closed form for this reproduction number in a few seconds. Write the "
     "parameters into the model as numbers, or put them into epi.next_generation(model).matrix "
@@ -73,14 +73,14 @@ def next_generation(
 
     with patience(_NO_FORMULA):
         F, V = (part.applyfunc(tidy) for part in linearised(model, infections, state))
-        if vanishes(V.det(method="berkowitz")):
+        determinant = tidy(V.det(method="berkowitz"))
+        if determinant == 0:
             raise EpilibError(
                 "Some of the infected never stop being infected, so one case has no finite number "
                 "of successors. Add a flow for recovery or death."
             )
-        return NextGeneration(
-            Equilibrium(state), F, V, (F * V.inv(method="LU")).applyfunc(tidy)
-        )
+        matrix = (F * V.adjugate()).applyfunc(lambda entry: tidy(tidy(entry) / determinant))
+        return NextGeneration(Equilibrium(state), F, V, matrix)
 
 
 def reproduction_number(
@@ -201,7 +201,7 @@ def _largest_eigenvalue(matrix: sympy.ImmutableMatrix) -> sympy.Expr:
     if all(vanishes(entry) for entry in block * block - block.trace() * block):
         # One eigenvalue is the trace and the rest are 0. A sum over routes often reads best.
         by_route = sympy.factor_terms(block.trace()) if entered else sympy.S.Zero
-        if by_route.count_ops() > _SHORT:
+        if len(by_route.free_symbols) > _FEW_SYMBOLS:
             return by_route
         whole = tidy(by_route)
         return whole if whole.count_ops() <= by_route.count_ops() else by_route

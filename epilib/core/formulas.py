@@ -46,12 +46,8 @@ def as_formula(
         return value.xreplace(
             ours | {n: exact(float(n)) for n in value.atoms(sympy.Float)}
         )
-    if (
-        isinstance(value, numbers.Real)
-        and not isinstance(value, bool)
-        and abs(value) < 1e300
-    ):
-        return exact(float(value))
+    if isinstance(value, numbers.Real):
+        return exact(real_number(value, "A formula's value"))
     raise EpilibError(
         f"Expected a formula, such as 'beta/gamma', but got {brief(value)}."
     )

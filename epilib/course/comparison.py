@@ -55,9 +55,8 @@ def compare(
     found = []
     for row, column in product(range(left.rows), range(left.cols)):
         pair = left[row, column], right[row, column]
-        difference = first_difference(
-            *(side.xreplace(meanings) for side in pair), preferred
-        )
+        first, second = (side.xreplace(meanings) for side in pair)
+        difference = first_difference(first, second, preferred)
         if difference:
             place = f" in row {row + 1}, column {column + 1}" if len(left) > 1 else ""
             found.append(_report(place, pair, *difference))

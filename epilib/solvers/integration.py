@@ -37,7 +37,7 @@ def bind(values, begin, visit, visited, dipped):
         [{states}] = state = y.tolist()
         visit({time})
         if not ({in_range}):
-            dipped({time}, state)
+            [{states}] = dipped({time}, state)
         if len(visited) > {budget}:
             raise TimeoutError
         {shared}
@@ -98,10 +98,12 @@ def _solve(
     )
     solution = Solution(np.empty((len(state), len(times))))
 
-    def dipped(time: float, values: list[float]) -> None:
+    def dipped(time: float, values: list[float]) -> list[float]:
         solution.dipped |= time > first
         if not all(abs(value) < CEILING for value in values):
             raise OverflowError
+        # Noise just below zero must not grow into an epidemic of negative people.
+        return [0.0 if -FLOOR < value < 0 else value for value in values]
 
     cuts = [time for time, _ in problem.dropped] + corners(
         model, problem.params.values(), first, last
