@@ -6,9 +6,7 @@ from pathlib import Path
 import epilib as epi
 
 # The papers' scenarios, solved with SciPy by two methods that agree to 1e-7.
-REFERENCE = json.loads(
-    (Path(__file__).parent / "reference_runs.json").read_text(encoding="utf-8")
-)
+REFERENCE = json.loads((Path(__file__).parent / "reference_runs.json").read_text(encoding="utf-8"))
 
 SIR_BIRTHS = epi.Model(
     """

@@ -87,9 +87,7 @@ def test_a_tally_of_cases_changes_nothing():
     tallied = epi.Model(SIR_BIRTHS.text + "\n -> C : beta*S*I/N", infected="I")
     endemic = epi.steady_states(tallied, SCENARIO_2, total=1)[1]
     assert math.isnan(endemic["C"])
-    assert endemic.eigenvalues == pytest.approx(
-        [-0.025 + 0.105079j, -0.025 - 0.105079j], abs=1e-6
-    )
+    assert endemic.eigenvalues == pytest.approx([-0.025 + 0.105079j, -0.025 - 0.105079j], abs=1e-6)
 
 
 def test_a_total_fixes_a_counter():
@@ -101,15 +99,9 @@ def test_a_total_fixes_a_counter():
 
 
 def test_the_published_period_of_small_waves():
-    endemic = epi.steady_states(
-        SIR_BIRTHS, {"mu": 1 / 2600, "beta": 2, "gamma": 0.5}, total=1
-    )[1]
-    assert endemic.eigenvalues[0] == pytest.approx(
-        -0.00076863951 + 0.02400384014j, abs=1e-10
-    )
-    assert 2 * math.pi / endemic.eigenvalues[0].imag == pytest.approx(
-        261.7575, abs=1e-4
-    )
+    endemic = epi.steady_states(SIR_BIRTHS, {"mu": 1 / 2600, "beta": 2, "gamma": 0.5}, total=1)[1]
+    assert endemic.eigenvalues[0] == pytest.approx(-0.00076863951 + 0.02400384014j, abs=1e-10)
+    assert 2 * math.pi / endemic.eigenvalues[0].imag == pytest.approx(261.7575, abs=1e-4)
     assert (endemic.kind, endemic.stable) == ("spiral", True)
 
 
@@ -126,9 +118,7 @@ def test_the_published_seir_number():
         infected="E I",
     )
     sigma, alpha = seir.symbols("sigma alpha")
-    assert epi.reproduction_number(seir) == sigma * beta / (
-        (sigma + mu) * (gamma + mu + alpha)
-    )
+    assert epi.reproduction_number(seir) == sigma * beta / ((sigma + mu) * (gamma + mu + alpha))
     steps = epi.next_generation(seir)
     assert steps.F.tolist() == [[0, beta], [0, 0]]
     assert steps.V.tolist() == [[mu + sigma, 0], [-sigma, alpha + gamma + mu]]
@@ -137,21 +127,16 @@ def test_the_published_seir_number():
 
 def test_the_published_ross_macdonald_number_is_the_positive_root():
     m, a, b, c = ROSS_MACDONALD.symbols("m a b c")
-    assert epi.reproduction_number(ROSS_MACDONALD) == sympy.sqrt(
-        m * a**2 * b * c / (mu * gamma)
-    )
+    assert epi.reproduction_number(ROSS_MACDONALD) == sympy.sqrt(m * a**2 * b * c / (mu * gamma))
 
 
 def test_the_published_backward_bifurcation():
     theta, phi, sigma = LEAKY_SIS.symbols("theta phi sigma")
     number = epi.reproduction_number(LEAKY_SIS, total=1)
-    assert same(
-        number, beta * (mu + theta + sigma * phi) / ((mu + gamma) * (mu + theta + phi))
-    )
+    assert same(number, beta * (mu + theta + sigma * phi) / ((mu + gamma) * (mu + theta + phi)))
     assert number.subs(LEAKY | {"beta": 3.87995}) == pytest.approx(0.85782, abs=1e-5)
     before, after = (
-        epi.steady_states(LEAKY_SIS, LEAKY | {"beta": b}, total=1)
-        for b in (3.8799, 3.88)
+        epi.steady_states(LEAKY_SIS, LEAKY | {"beta": b}, total=1) for b in (3.8799, 3.88)
     )
     assert len(before) == 1
     assert [(s.stable, s.feasible) for s in after] == [
@@ -164,18 +149,14 @@ def test_the_published_backward_bifurcation():
 @pytest.mark.parametrize("case", REFERENCE["lesson_4"], ids=lambda case: case["name"])
 def test_the_sairm_number(case):
     values = {sympy.Symbol(name): value for name, value in case["params"].items()}
-    assert epi.reproduction_number(SAIRM).subs(values) == pytest.approx(
-        case["R0"], rel=1e-12
-    )
+    assert epi.reproduction_number(SAIRM).subs(values) == pytest.approx(case["R0"], rel=1e-12)
     run = epi.simulate(SAIRM, case["params"], case["initial"], t=10)
     assert reproduction_value(run) == pytest.approx(case["R0"], rel=1e-12)
 
 
 def test_the_sairm_endemic_state_is_where_the_reference_run_ends():
     case = REFERENCE["lesson_4"][2]
-    (stable,) = [
-        state for state in epi.steady_states(SAIRM, case["params"]) if state.stable
-    ]
+    (stable,) = [state for state in epi.steady_states(SAIRM, case["params"]) if state.stable]
     assert len(stable.eigenvalues) == 6
     for name in ("S", "A", "I", "R", "S_V", "I_V"):
         assert stable[name] == pytest.approx(case["final"][name], abs=1e-7)
@@ -185,13 +166,11 @@ def test_two_populations():
     totals = {"S1 + I1": 0.3, "S2 + I2": 0.7}
     params = {"a": 4, "b": 1, "c": 2}
     expected = np.linalg.eigvals([[0.3 * 4, 0.3], [0.7, 0.7 * 2]]).max()
-    assert float(
-        epi.reproduction_number(TWO_GROUPS, total=totals).subs(params)
-    ) == pytest.approx(expected)
+    assert float(epi.reproduction_number(TWO_GROUPS, total=totals).subs(params)) == pytest.approx(
+        expected
+    )
     end = epi.simulate(TWO_GROUPS, params, {"S1": 0.2, "I1": 0.1, "S2": 0.7}, t=200)
-    (stable,) = [
-        s for s in epi.steady_states(TWO_GROUPS, params, total=totals) if s.stable
-    ]
+    (stable,) = [s for s in epi.steady_states(TWO_GROUPS, params, total=totals) if s.stable]
     assert stable["I2"] == pytest.approx(end.final("I2"), abs=1e-7)
     with pytest.raises(epi.EpilibError, match="never changes"):
         epi.steady_states(TWO_GROUPS, params, total=1)
@@ -220,9 +199,7 @@ def test_at_the_threshold_linearisation_cannot_decide():
 
 
 def test_rates_a_million_times_apart_keep_their_kind():
-    free, endemic = epi.steady_states(
-        SIR_BIRTHS, {"mu": 1e-6, "gamma": 1, "beta": 2}, total=8e9
-    )
+    free, endemic = epi.steady_states(SIR_BIRTHS, {"mu": 1e-6, "gamma": 1, "beta": 2}, total=8e9)
     assert (free.kind, endemic.kind, endemic.stable) == ("saddle", "spiral", True)
 
 
@@ -249,9 +226,7 @@ def test_other_rates_are_searched_and_say_so():
         free, endemic = epi.steady_states(SATURATING, {"beta": 2}, total=1)[:2]
     assert free["I"] == 0
     assert endemic["I"] > 0.1
-    assert 2 * endemic["S"] * (1 - math.exp(-endemic["I"])) == pytest.approx(
-        endemic["I"]
-    )
+    assert 2 * endemic["S"] * (1 - math.exp(-endemic["I"])) == pytest.approx(endemic["I"])
 
 
 def test_sympy_is_stopped_and_the_numeric_route_is_named(monkeypatch):
@@ -284,9 +259,7 @@ def test_a_disease_free_state_with_nobody_susceptible_is_flagged():
         assert epi.reproduction_number(model) == 0
     assert epi.reproduction_number(model, at={"S": 20}) == 20 * beta / gamma
     params = {"beta": 1, "gamma": 0.5, "alpha": 0.3}
-    assert (
-        reproduction_value(epi.simulate(model, params, {"S": 20, "I": 2}, t=1)) is None
-    )
+    assert reproduction_value(epi.simulate(model, params, {"S": 20, "I": 2}, t=1)) is None
 
 
 @pytest.mark.parametrize(

@@ -45,9 +45,7 @@ def test_matrices_are_compared_entry_by_entry():
 
 
 def test_a_table_rounds_numbers_and_typesets_formulas():
-    shown = epi.table(
-        {"a": 1 / 3, "b": 25550.0, "c": 3.4e-29, "$\\mu$": sympy.Symbol("beta")}
-    )
+    shown = epi.table({"a": 1 / 3, "b": 25550.0, "c": 3.4e-29, "$\\mu$": sympy.Symbol("beta")})
     assert shown.markdown.splitlines() == [
         r"| a | b | c | $\mu$ |",
         "| --- | --- | --- | --- |",

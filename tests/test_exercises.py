@@ -43,16 +43,12 @@ def test_each_solution_passes_and_each_mistake_gets_its_own_message(exercise):
 @pytest.mark.parametrize("name", notebook_names())
 def test_every_exercise_is_set_in_its_notebook(name):
     sources = [
-        "\n".join(
-            "".join(cell["source"]) for cell in json.loads(path.read_bytes())["cells"]
-        )
+        "\n".join("".join(cell["source"]) for cell in json.loads(path.read_bytes())["cells"])
         for path in NOTEBOOKS.glob("**/[!.]*.ipynb")
         if ".ipynb_checkpoints" not in path.parts
     ]
     (source,) = [text for text in sources if f'epi.exercises("{name}")' in text]
-    assert set(re.findall(r"ex\.(\w+)\.check\(", source)) == set(
-        vars(epi.exercises(name))
-    )
+    assert set(re.findall(r"ex\.(\w+)\.check\(", source)) == set(vars(epi.exercises(name)))
 
 
 @pytest.mark.parametrize(

@@ -38,16 +38,12 @@ def test_a_sum_keeps_its_brackets_when_subtracted():
 
 def test_names_that_python_or_sympy_reserve_are_ordinary():
     model = epi.Model("S -> E : lambda*S*N*math \n E -> I : gamma*E*numpy")
-    run = epi.simulate(
-        model, {"lambda": 1, "N": 2, "math": 1, "gamma": 0, "numpy": 1}, {"S": 1}, 1
-    )
+    run = epi.simulate(model, {"lambda": 1, "N": 2, "math": 1, "gamma": 0, "numpy": 1}, {"S": 1}, 1)
     assert run.final("lambda*S") == pytest.approx(float(sympy.exp(-2)))
 
 
 def test_text_pasted_from_a_pdf_is_the_same_model():
-    pasted = epi.Model(
-        "S → I : β·S × I\u00a0\r\nI −> R : γ*I  # recovery", infected="I"
-    )
+    pasted = epi.Model("S → I : β·S × I\u00a0\r\nI −> R : γ*I  # recovery", infected="I")
     assert pasted == CLOSED_SIR
     assert hash(pasted) == hash(CLOSED_SIR)
 
@@ -154,16 +150,12 @@ PIECES = [
     "99",
     "a",
 ]
-NOISE = st.lists(st.sampled_from(PIECES), max_size=25).map("".join) | st.text(
-    max_size=30
-)
+NOISE = st.lists(st.sampled_from(PIECES), max_size=25).map("".join) | st.text(max_size=30)
 FORMULAS = st.recursive(
     st.sampled_from(["S", "I", "a", "0", "1", "9", "99", "0.123", "1e300", "pi", "-1"]),
     lambda inner: (
         st.builds("({}){}({})".format, inner, st.sampled_from("+-*/^"), inner)
-        | st.builds(
-            "{}({})".format, st.sampled_from(["exp", "log", "sqrt", "sin"]), inner
-        )
+        | st.builds("{}({})".format, st.sampled_from(["exp", "log", "sqrt", "sin"]), inner)
         | st.builds("max({}, {})".format, inner, inner)
     ),
     max_leaves=10,
@@ -185,9 +177,7 @@ def test_any_text_is_a_model_or_a_clear_error(text):
 @given(NOISE | FORMULAS)
 def test_any_answer_gets_a_verdict_of_its_own(text):
     verdict = epi.Exercise("S/a", hint="h", solution="s").check(text)
-    assert (
-        "Give a number, a formula" not in verdict.message
-    )  # The catch-all for a crash.
-    assert "<" not in verdict.markdown.split("<details>")[0].replace(
-        "<code>", ""
-    ).replace("</code>", "")
+    assert "Give a number, a formula" not in verdict.message  # The catch-all for a crash.
+    assert "<" not in verdict.markdown.split("<details>")[0].replace("<code>", "").replace(
+        "</code>", ""
+    )

@@ -18,10 +18,7 @@ def random_model(seed):
     flows = [f"S -> {draw.choice(infected)} : K*S*{x}" for x in infected]
     flows += [f"{x} -> {draw.choice(healthy)} : K*{x}" for x in infected]
     flows += [
-        f"{a} -> {b} : K*{a}"
-        for a in infected
-        for b in infected
-        if a != b and draw.random() < 0.4
+        f"{a} -> {b} : K*{a}" for a in infected for b in infected if a != b and draw.random() < 0.4
     ]
     flows += [f"{a} -> {b} : K*{a}" for a in healthy for b in healthy if a != b]
     text = "\n".join(flow.replace("K", f"k{index}") for index, flow in enumerate(flows))
@@ -46,9 +43,9 @@ def test_the_disease_free_state_is_stable_exactly_when_r0_is_below_one():
         matrix = epi.next_generation(model, total=1).matrix.subs(params)
         number = np.abs(np.linalg.eigvals(np.array(matrix, float))).max()
         if len(model.infected) < 3:
-            assert float(
-                epi.reproduction_number(model, total=1).subs(params)
-            ) == pytest.approx(number)
+            assert float(epi.reproduction_number(model, total=1).subs(params)) == pytest.approx(
+                number
+            )
         if abs(number - 1) > 0.01:
             free = epi.steady_states(model, params, total=1)[0]
             assert not any(free[state] for state in model.infected)

@@ -50,18 +50,12 @@ def by_logarithm(params, seed, times):
 
     start = [1 - seed, math.log(seed)]
     span = (0, times[-1])
-    return solve_ivp(
-        rhs, span, start, "DOP853", times, rtol=1e-12, atol=1e-12, max_step=20
-    ).y[1]
+    return solve_ivp(rhs, span, start, "DOP853", times, rtol=1e-12, atol=1e-12, max_step=20).y[1]
 
 
 @pytest.mark.parametrize(("model", "case"), RUNS)
 def test_the_papers_scenarios(model, case):
-    start = {
-        name: value
-        for name, value in case["initial"].items()
-        if name != "newly_infected"
-    }
+    start = {name: value for name, value in case["initial"].items() if name != "newly_infected"}
     tolerance = 1e-6 * sum(start.values())
     run = epi.simulate(model, case["params"], start, t=case["end"])
     for name, expected in case["final"].items():
@@ -89,9 +83,7 @@ def test_the_published_final_size():
     assert run.final("R") == pytest.approx(0.79681213, abs=1e-7)
 
 
-@pytest.mark.parametrize(
-    ("sigma", "gamma", "depth"), [(15, 1 / 14, -28.47), (5, 0.1, -112.6)]
-)
+@pytest.mark.parametrize(("sigma", "gamma", "depth"), [(15, 1 / 14, -28.47), (5, 0.1, -112.6)])
 def test_a_deep_trough_and_the_waves_after_it(sigma, gamma, depth):
     params = long_lived(sigma, gamma)
     run = epi.simulate(SIR_BIRTHS, params, {"S": 1 - 1e-9, "I": 1e-9}, t=LIFETIME)
@@ -103,20 +95,14 @@ def test_a_deep_trough_and_the_waves_after_it(sigma, gamma, depth):
 
 def test_a_deep_trough_needs_no_list_of_infected():
     params = long_lived(5, 0.1)
-    run = epi.simulate(
-        epi.Model(SIR_BIRTHS.text), params, {"S": 1 - 1e-9, "I": 1e-9}, t=12_000
-    )
-    assert np.log(run["I"]) == pytest.approx(
-        by_logarithm(params, 1e-9, run.t), abs=1e-3
-    )
+    run = epi.simulate(epi.Model(SIR_BIRTHS.text), params, {"S": 1 - 1e-9, "I": 1e-9}, t=12_000)
+    assert np.log(run["I"]) == pytest.approx(by_logarithm(params, 1e-9, run.t), abs=1e-3)
 
 
 @pytest.mark.parametrize("times", [LIFETIME, [0, LIFETIME]])
 def test_falling_through_the_floor_is_reported_once(times):
     with pytest.warns(epi.EpilibWarning, match="treated as extinct") as caught:
-        run = epi.simulate(
-            SIR_BIRTHS, long_lived(5, 1), {"S": 0.999, "I": 0.001}, times
-        )
+        run = epi.simulate(SIR_BIRTHS, long_lived(5, 1), {"S": 0.999, "I": 0.001}, times)
     assert len(caught) == 1
     assert run.final("I") == 0
 
@@ -149,9 +135,7 @@ def test_a_five_day_lockdown_at_the_endemic_state_is_not_stepped_over():
 
 def test_a_one_day_campaign_in_a_year():
     model = epi.Model("S -> V : k*S")
-    run = epi.simulate(
-        model, {"k": epi.Steps({0: 0, 200: 0.5, 201: 0})}, {"S": 1}, t=[0, 365]
-    )
+    run = epi.simulate(model, {"k": epi.Steps({0: 0, 200: 0.5, 201: 0})}, {"S": 1}, t=[0, 365])
     assert run.final("S") == pytest.approx(math.exp(-0.5), abs=1e-7)
     assert run.flow("S->V")[-1] == pytest.approx(1 - math.exp(-0.5), abs=1e-7)
 
@@ -171,9 +155,9 @@ def test_a_pulse_written_with_t(pulse, area, end):
 
 def test_a_peak_at_a_step_is_the_corner():
     params = {"r": epi.Steps({0: 1, 2: -1})}
-    assert epi.simulate(epi.Model("-> I : r*I"), params, {"I": 1}, t=5).peak(
-        "I"
-    ) == pytest.approx((2, math.exp(2)))
+    assert epi.simulate(epi.Model("-> I : r*I"), params, {"I": 1}, t=5).peak("I") == pytest.approx(
+        (2, math.exp(2))
+    )
 
 
 def test_min_limits_a_rate():
@@ -191,9 +175,7 @@ def test_a_negative_compartment_is_named_with_its_time():
     params = case["params"] | {"beta2": 5, "K": 0.05, "gamma_A": 1, "gamma_IR": 0.05}
     with pytest.warns(epi.EpilibWarning, match=r"A goes below zero at t = 7\.67"):
         epi.simulate(SAIRM, params, case["initial"], t=8)
-    with pytest.raises(
-        epi.EpilibError, match=r"t = 10\.98.*diverges.*A goes below zero"
-    ):
+    with pytest.raises(epi.EpilibError, match=r"t = 10\.98.*diverges.*A goes below zero"):
         epi.simulate(SAIRM, params, case["initial"], t=365)
 
 
@@ -247,9 +229,7 @@ def test_a_bad_argument_is_named(change, message):
 
 def test_symbols_work_as_keys():
     S, I, beta, gamma = sympy.symbols("S I β gamma", positive=True)
-    run = epi.simulate(
-        CLOSED_SIR, {beta: sympy.Rational(1, 2), gamma: 1}, {S: 0.9, I: 0.1}, t=1
-    )
+    run = epi.simulate(CLOSED_SIR, {beta: sympy.Rational(1, 2), gamma: 1}, {S: 0.9, I: 0.1}, t=1)
     assert run[beta * S][0] == 0.45
 
 

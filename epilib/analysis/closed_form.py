@@ -18,9 +18,7 @@ NO_CLOSED_FORM = (
 )
 
 
-def solve_all(
-    equations: Sequence[sympy.Expr], unknowns: Sequence[sympy.Symbol]
-) -> list[Formulas]:
+def solve_all(equations: Sequence[sympy.Expr], unknowns: Sequence[sympy.Symbol]) -> list[Formulas]:
     """Every solution, for parameters in general. An unknown left free maps to itself."""
     with patience(NO_CLOSED_FORM):
         found: list[Formulas] = []
@@ -29,9 +27,7 @@ def solve_all(
             if all(vanishes(equation.xreplace(solution)) for equation in equations):
                 solution = {x: tidy(value) for x, value in solution.items()}
                 if not any(_within(solution, other) for other in found):
-                    found = [
-                        other for other in found if not _within(other, solution)
-                    ] + [solution]
+                    found = [other for other in found if not _within(other, solution)] + [solution]
         return found
 
 
@@ -45,17 +41,11 @@ def vanishes(formula: sympy.Expr) -> bool:
 
 
 def _within(solution: Formulas, family: Formulas) -> bool:
-    return all(
-        vanishes(value.xreplace(solution) - solution[x]) for x, value in family.items()
-    )
+    return all(vanishes(value.xreplace(solution) - solution[x]) for x, value in family.items())
 
 
-def _cases(
-    equations: list[sympy.Expr], unknowns: list[sympy.Symbol]
-) -> Iterator[Formulas]:
-    numerators = [
-        sympy.factor(sympy.numer(sympy.together(equation))) for equation in equations
-    ]
+def _cases(equations: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> Iterator[Formulas]:
+    numerators = [sympy.factor(sympy.numer(sympy.together(equation))) for equation in equations]
     if any(numerator.has(sympy.nan, sympy.zoo) for numerator in numerators):
         return
     products = sorted(
@@ -76,27 +66,17 @@ def _cases(
 
 def _factors(product: sympy.Expr, unknowns: list[sympy.Symbol]) -> list[sympy.Expr]:
     """The factors that can be zero."""
-    parts = [
-        part.base if part.is_Pow else part for part in sympy.Mul.make_args(product)
-    ]
-    return [
-        part
-        for part in parts
-        if part.has(*unknowns) and not isinstance(part, sympy.exp)
-    ]
+    parts = [part.base if part.is_Pow else part for part in sympy.Mul.make_args(product)]
+    return [part for part in parts if part.has(*unknowns) and not isinstance(part, sympy.exp)]
 
 
-def _eliminate(
-    equations: list[sympy.Expr], unknowns: list[sympy.Symbol]
-) -> Iterator[Formulas]:
+def _eliminate(equations: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> Iterator[Formulas]:
     # Later unknowns go first, so that where there is a choice it is S that stays free.
     linear = [
         (equation, x, slope)
         for x in reversed(unknowns)
         for equation in equations
-        if equation.has(x)
-        and equation.is_polynomial(x)
-        and not (slope := equation.diff(x)).has(x)
+        if equation.has(x) and equation.is_polynomial(x) and not (slope := equation.diff(x)).has(x)
     ]
     if not linear:
         yield from _by_roots(equations, unknowns)
@@ -120,21 +100,15 @@ def _given(
     unknowns: list[sympy.Symbol],
 ) -> Iterator[Formulas]:
     remaining = [other for other in unknowns if other != x]
-    for solution in _cases(
-        [equation.xreplace({x: value}) for equation in equations], remaining
-    ):
+    for solution in _cases([equation.xreplace({x: value}) for equation in equations], remaining):
         yield {**solution, x: value.xreplace(solution)}
 
 
-def _by_roots(
-    equations: list[sympy.Expr], unknowns: list[sympy.Symbol]
-) -> Iterator[Formulas]:
+def _by_roots(equations: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> Iterator[Formulas]:
     for equation in equations:
         present = [x for x in unknowns if equation.has(x)]
         if len(present) == 1 and equation.is_polynomial(*present):
-            roots = sympy.roots(
-                equation, *present, multiple=True, cubics=False, quartics=False
-            )
+            roots = sympy.roots(equation, *present, multiple=True, cubics=False, quartics=False)
             if len(roots) < sympy.degree(equation, *present):
                 raise GaveUp(NO_CLOSED_FORM)
             rest = [other for other in equations if other != equation]

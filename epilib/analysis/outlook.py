@@ -63,9 +63,7 @@ def outlook(run: Trajectory) -> str:
     infected = [model.states.index(x) for x in carriers(model)]
     invasion = _invasion(model, fixed) if infected else None
     if invasion and not path[infected, -1].any():
-        return (
-            "The infection is gone." if path[infected].any() else "Nobody is infected."
-        )
+        return "The infection is gone." if path[infected].any() else "Nobody is infected."
     growth = invasion.growth(params, path[:, -1]) if invasion else np.nan
     can_leave = _can_leave(model, params, path[:, -1])
     if invasion and invasion.burns_out and can_leave:
@@ -79,13 +77,10 @@ def outlook(run: Trajectory) -> str:
             gone = infected and not any(resting[x] for x in shown)
             return _DIES_OUT if gone else f"Heading for {level}."
         arrived = all(
-            np.isclose(path[model.states.index(x), -1], resting[x], 0.01, 0)
-            for x in shown
+            np.isclose(path[model.states.index(x), -1], resting[x], 0.01, 0) for x in shown
         )
         if growth < 0 and not arrived:
-            return (
-                f"Both dying out and an endemic state ({level}) are stable. {_UNKNOWN}"
-            )
+            return f"Both dying out and an endemic state ({level}) are stable. {_UNKNOWN}"
         return f"Heading for an endemic state: {level}."
     if growth <= 0 and can_leave:
         return _DIES_OUT
@@ -102,9 +97,7 @@ def _can_leave(model: Model, params: Array, end: Array) -> bool:
         if flow.source in carriers(model) and flow.target not in carriers(model)
     )
     with np.errstate(all="ignore"):
-        return any(
-            numpy_function((*model.states, *model.parameters), exits)(*end, *params)
-        )
+        return any(numpy_function((*model.states, *model.parameters), exits)(*end, *params))
 
 
 def _stable_state(
@@ -131,9 +124,7 @@ class _Invasion:
         self.model = model
         # Each total is written as its own sum, to be filled in from a state of the run.
         sizes = {sympy.Dummy(): law for law in conserved(model, fixed)}
-        point = disease_free(
-            model, tuple((law, size) for size, law in sizes.items()), {}, fixed
-        )
+        point = disease_free(model, tuple((law, size) for size, law in sizes.items()), {}, fixed)
         infections = new_infections(model, fixed)
         F, V = linearised(model, infections, point | dict(fixed))
         self.sources = {flow.source for flow in infections}
@@ -143,16 +134,11 @@ class _Invasion:
         emptied = all(point.get(source) == 0 for source in self.sources)
         self.has_number = not emptied and not (self.free and len(self.sources) > 1)
         arguments = (*model.states, *model.parameters)
-        self.functions = [
-            numpy_function(arguments, part.xreplace(sizes)) for part in (F, V)
-        ]
+        self.functions = [numpy_function(arguments, part.xreplace(sizes)) for part in (F, V)]
 
     def matrices(self, params: Array, state: Array) -> Any:
         with np.errstate(all="ignore"):
-            return [
-                np.array(function(*state, *params), float)
-                for function in self.functions
-            ]
+            return [np.array(function(*state, *params), float) for function in self.functions]
 
     def growth(self, params: Array, state: Array) -> float:
         gains, losses = self.matrices(params, state)

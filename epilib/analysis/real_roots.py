@@ -44,9 +44,7 @@ def _collect(equations: list[PolyElement], ring: Any, roots: Roots) -> None:
     basis = groebner([equation for equation in equations if equation], ring)
     if basis == [ring.one]:
         return
-    alone = {
-        index for g in basis for index, power in enumerate(g.LM) if power == sum(g.LM)
-    }
+    alone = {index for g in basis for index, power in enumerate(g.LM) if power == sum(g.LM)}
     if len(alone) < ring.ngens:
         # Infinitely many solutions. Take cases, to find any isolated ones beside them.
         for polynomial in basis:
@@ -78,8 +76,7 @@ def _collect(equations: list[PolyElement], ring: Any, roots: Roots) -> None:
             roots.points.append([float(formula.coeff(1)) for formula in formulas])
         else:
             roots.points += [
-                _refined(factor, ends, formulas)
-                for ends, _ in factor.intervals(fast=True)
+                _refined(factor, ends, formulas) for ends, _ in factor.intervals(fast=True)
             ]
 
 
@@ -87,10 +84,7 @@ def _refined(factor: sympy.Poly, ends: Any, formulas: list[PolyElement]) -> list
     for digits in _DIGITS:
         ends = factor.refine_root(*ends, eps=sympy.Rational(1, 10**digits), fast=True)
         low, high = (
-            [
-                float(sum(c * sympy.QQ.convert(end) ** m[-1] for m, c in f.terms()))
-                for f in formulas
-            ]
+            [float(sum(c * sympy.QQ.convert(end) ** m[-1] for m, c in f.terms())) for f in formulas]
             for end in ends
         )
         if all(abs(a - b) <= 1e-15 * abs(a) for a, b in zip(low, high, strict=True)):

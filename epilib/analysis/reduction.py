@@ -49,19 +49,13 @@ def read_totals(model: Model, total: Any, fixed: Pairs = ()) -> Pairs:
         return ()
     if not isinstance(total, Mapping):
         total = {_population(model, fixed): total}
-    pairs = tuple(
-        (model.formula(group), as_formula(value)) for group, value in total.items()
-    )
+    pairs = tuple((model.formula(group), as_formula(value)) for group, value in total.items())
     for group, value in pairs:
         terms = group.as_coefficients_dict()
         if not set(terms) <= set(model.states):
-            raise EpilibError(
-                f"A total must be for a sum of compartments, not for {group}."
-            )
+            raise EpilibError(f"A total must be for a sum of compartments, not for {group}.")
         if value.has(*model.states) or (value.is_negative and min(terms.values()) > 0):
-            raise EpilibError(
-                f"The total of {group} must be a positive number, not {value}."
-            )
+            raise EpilibError(f"The total of {group} must be a positive number, not {value}.")
     return pairs
 
 
@@ -69,9 +63,7 @@ def _population(model: Model, fixed: Pairs) -> sympy.Expr:
     """Everyone, with the counters if that sum is conserved, and without them otherwise."""
     living = [state for state in model.states if state not in counters(model)]
     entered = {flow.target for flow in model.flows if flow.source is not None}
-    everyone = sympy.Add(
-        *(state for state in model.states if state in {*living, *entered})
-    )
+    everyone = sympy.Add(*(state for state in model.states if state in {*living, *entered}))
     if not living or _follows(everyone, conserved(model, fixed), model):
         return everyone
     return sympy.Add(*living)
@@ -82,8 +74,7 @@ def conserved(model: Model, fixed: Pairs = ()) -> tuple[sympy.Expr, ...]:
     """Sums of compartments that never change, when the ``fixed`` parameters have their values."""
     with patience("This model is too large to analyse with SymPy. Use simulate()."):
         rows = [
-            sympy.expand(rate.xreplace(dict(fixed))).as_coefficients_dict()
-            for rate in model.rhs
+            sympy.expand(rate.xreplace(dict(fixed))).as_coefficients_dict() for rate in model.rhs
         ]
         terms = list({term: None for row in rows for term in row})
         matrix = sympy.Matrix([[row.get(term, 0) for row in rows] for term in terms])
@@ -100,17 +91,15 @@ def reduce(model: Model, totals: Pairs, fixed: Pairs = ()) -> Reduced:
     kept = [(group, value) for group, value in totals if _follows(group, laws, model)]
     # Counters are given up first, then the last healthy compartments, so that S and I remain.
     place = model.states.index
-    order = sorted(model.states, key=lambda x: (x not in idle, place(x) == 0, x in model.infected, -place(x)))
+    order = sorted(
+        model.states, key=lambda x: (x not in idle, place(x) == 0, x in model.infected, -place(x))
+    )
     eliminated: Formulas = {}
     if kept:
         solved = sympy.linsolve([group - value for group, value in kept], order)
         if not solved:
-            raise EpilibError(
-                "The totals contradict one another. Give each population once."
-            )
-        eliminated = {
-            x: value for x, value in zip(order, *solved, strict=True) if x != value
-        }
+            raise EpilibError("The totals contradict one another. Give each population once.")
+        eliminated = {x: value for x, value in zip(order, *solved, strict=True) if x != value}
     states = tuple(x for x in model.states if x not in idle and x not in eliminated)
     rates = dict(zip(model.states, model.rhs.xreplace(dict(fixed)), strict=True))
     return Reduced(
@@ -120,8 +109,7 @@ def reduce(model: Model, totals: Pairs, fixed: Pairs = ()) -> Reduced:
         unfixed=tuple(
             law
             for law in laws
-            if law.xreplace(eliminated).has(*states)
-            and not law.xreplace(eliminated).has(*idle)
+            if law.xreplace(eliminated).has(*states) and not law.xreplace(eliminated).has(*idle)
         ),
         expected=tuple(pair for pair in totals if pair not in kept),
     )
@@ -134,9 +122,7 @@ def unreached(group: sympy.Expr, value: sympy.Expr) -> EpilibError:
     )
 
 
-def totals_from(
-    model: Model, start: Array, fixed: Pairs = ()
-) -> dict[sympy.Expr, float]:
+def totals_from(model: Model, start: Array, fixed: Pairs = ()) -> dict[sympy.Expr, float]:
     """The ``total`` that a starting state implies."""
     values = dict(zip(model.states, start.tolist(), strict=True))
     return {law: float(law.xreplace(values)) for law in conserved(model, fixed)}

@@ -51,24 +51,18 @@ class NextGeneration:
 
     def _repr_latex_(self) -> str:
         parts = {"F": self.F, "V": self.V, "F V^{-1}": self.matrix}
-        rows = r" \\ ".join(
-            f"{name} &= {latex(matrix)}" for name, matrix in parts.items()
-        )
+        rows = r" \\ ".join(f"{name} &= {latex(matrix)}" for name, matrix in parts.items())
         return rf"$\displaystyle \begin{{aligned}} {rows} \end{{aligned}}$"
 
 
-def next_generation(
-    model: Model, total: Any = None, at: Values | None = None
-) -> NextGeneration:
+def next_generation(model: Model, total: Any = None, at: Values | None = None) -> NextGeneration:
     """F, V and the next-generation matrix. The arguments are those of ``reproduction_number``."""
     require_autonomous(model)
     infections = new_infections(model)
     chosen = {} if at is None else by_name(at, model.states, "compartment")
     given = {sympy.Symbol(name): as_formula(value) for name, value in chosen.items()}
     if any(given.get(x, 0) != 0 for x in model.infected):
-        raise EpilibError(
-            "at= must be a state with nobody infected. Leave the infected out."
-        )
+        raise EpilibError("at= must be a state with nobody infected. Leave the infected out.")
     state = disease_free(model, read_totals(model, total), given)
 
     with patience(_NO_FORMULA):
@@ -83,9 +77,7 @@ def next_generation(
         return NextGeneration(Equilibrium(state), F, V, matrix)
 
 
-def reproduction_number(
-    model: Model, total: Any = None, at: Values | None = None
-) -> sympy.Expr:
+def reproduction_number(model: Model, total: Any = None, at: Values | None = None) -> sympy.Expr:
     """The next-generation reproduction number, as a formula.
 
     Args:
@@ -108,13 +100,9 @@ def reproduction_number(
 
 def new_infections(model: Model, fixed: Pairs = ()) -> list[Flow]:
     if not model.infected:
-        raise EpilibError(
-            'Say which compartments are infected: epi.Model(..., infected=["I"]).'
-        )
+        raise EpilibError('Say which compartments are infected: epi.Model(..., infected=["I"]).')
     flows = [
-        f
-        for f in model.flows
-        if f.target in model.infected and f.source not in model.infected
+        f for f in model.flows if f.target in model.infected and f.source not in model.infected
     ]
     nobody = dict.fromkeys(model.infected, sympy.S.Zero) | dict(fixed)
     for flow in flows:
@@ -127,22 +115,13 @@ def new_infections(model: Model, fixed: Pairs = ()) -> list[Flow]:
     return flows
 
 
-def linearised(
-    model: Model, infections: list[Flow], state: Formulas
-) -> tuple[Any, Any]:
+def linearised(model: Model, infections: list[Flow], state: Formulas) -> tuple[Any, Any]:
     """F and V at a disease-free state."""
     gains = sympy.ImmutableMatrix(
-        [
-            sum(flow.rate for flow in infections if flow.target == x)
-            for x in model.infected
-        ]
+        [sum(flow.rate for flow in infections if flow.target == x) for x in model.infected]
     )
-    losses = gains - model.rhs.extract(
-        [model.states.index(x) for x in model.infected], [0]
-    )
-    F, V = (
-        column.jacobian(model.infected).xreplace(state) for column in (gains, losses)
-    )
+    losses = gains - model.rhs.extract([model.states.index(x) for x in model.infected], [0])
+    F, V = (column.jacobian(model.infected).xreplace(state) for column in (gains, losses))
     if F.has(sympy.nan, sympy.zoo) or V.has(sympy.nan, sympy.zoo):
         raise EpilibError(
             "A rate has no derivative at the disease-free state, so there is no reproduction "
@@ -151,9 +130,7 @@ def linearised(
     return F, V
 
 
-def disease_free(
-    model: Model, totals: Pairs, given: Formulas, fixed: Pairs = ()
-) -> Formulas:
+def disease_free(model: Model, totals: Pairs, given: Formulas, fixed: Pairs = ()) -> Formulas:
     """The one equilibrium with nobody infected, with the ``given`` compartments held still."""
     reduced = reduce(model, totals, fixed)
     held = dict.fromkeys(model.infected, sympy.S.Zero) | given
@@ -161,20 +138,13 @@ def disease_free(
     rates = dict(zip(reduced.states, reduced.rhs, strict=True))
     equations = [rates[x].xreplace(held) for x in unknowns]
     constraints = [
-        (reduced.eliminated[x] - held[x]).xreplace(held)
-        for x in held
-        if x in reduced.eliminated
+        (reduced.eliminated[x] - held[x]).xreplace(held) for x in held if x in reduced.eliminated
     ]
     if given:
         # A chosen state need not be at rest, so totals come before the equations.
-        solutions = solve_all(equations + constraints, unknowns) or solve_all(
-            constraints, unknowns
-        )
+        solutions = solve_all(equations + constraints, unknowns) or solve_all(constraints, unknowns)
         points = [
-            {
-                x: reduced.eliminated.get(x, x).xreplace(held | solution)
-                for x in model.states
-            }
+            {x: reduced.eliminated.get(x, x).xreplace(held | solution) for x in model.states}
             for solution in solutions
         ]
     else:
@@ -182,11 +152,7 @@ def disease_free(
         points = completed(model, reduced, [held | solution for solution in solutions])
     # An empty world is at rest too, but it is not the one that anybody means.
     filled = [{x for x, value in point.items() if value != 0} for point in points]
-    points = [
-        p
-        for p, own in zip(points, filled, strict=True)
-        if not any(own < f for f in filled)
-    ]
+    points = [p for p, own in zip(points, filled, strict=True) if not any(own < f for f in filled)]
     if len(points) != 1:
         raise EpilibError(
             f"The model has {'several' if points else 'no'} disease-free equilibria that fit. "
@@ -206,15 +172,9 @@ def _largest_eigenvalue(matrix: sympy.ImmutableMatrix) -> sympy.Expr:
         whole = tidy(by_route)
         return whole if whole.count_ops() <= by_route.count_ops() else by_route
     x = sympy.Dummy()
-    characteristic = sympy.factor(
-        (x * sympy.eye(block.rows) - block).det(method="berkowitz")
-    )
+    characteristic = sympy.factor((x * sympy.eye(block.rows) - block).det(method="berkowitz"))
     factors = [part.as_base_exp()[0] for part in sympy.Mul.make_args(characteristic)]
-    roots = [
-        _largest_root(sympy.Poly(part, x))
-        for part in factors
-        if part.has(x) and part != x
-    ]
+    roots = [_largest_root(sympy.Poly(part, x)) for part in factors if part.has(x) and part != x]
     return sympy.Max(*roots) if roots else sympy.S.Zero
 
 

@@ -23,18 +23,14 @@ class SteadyState(ByCompartment):
         feasible: Whether no compartment is negative.
     """
 
-    def __init__(
-        self, values: Mapping[sympy.Symbol, float], jacobian: Array, noise: float
-    ) -> None:
+    def __init__(self, values: Mapping[sympy.Symbol, float], jacobian: Array, noise: float) -> None:
         super().__init__(values)
         self.jacobian = jacobian
         self.feasible = not any(value < 0 for value in values.values())
         raw = np.linalg.eigvals(jacobian)
         noise = max(noise, 1e-13 * float(np.abs(raw).max(initial=0)))
         # Rounding splits a double eigenvalue by the square root of the precision.
-        imaginary = np.where(
-            np.abs(raw.imag) > 1e-7 * np.abs(raw.real) + noise, raw.imag, 0
-        )
+        imaginary = np.where(np.abs(raw.imag) > 1e-7 * np.abs(raw.real) + noise, raw.imag, 0)
         real = np.where(np.abs(raw.real) > noise, raw.real, 0)
         self.eigenvalues = np.sort_complex(real + 1j * imaginary)[::-1]
         leading = self.eigenvalues[0] if len(raw) else 0j
@@ -78,9 +74,6 @@ class SteadyStates(list[SteadyState]):
         rows = [[*(f"${latex(state)}$" for state in self[0]), "kind", "eigenvalues"]]
         rows.append(["---"] * len(rows[0]))
         for state in self:
-            values = [
-                "free" if math.isnan(value) else f"{value:.4g}"
-                for value in state.values()
-            ]
+            values = ["free" if math.isnan(value) else f"{value:.4g}" for value in state.values()]
             rows.append([*values, state._verdict(), state._eigenvalue_text()])
         return "\n".join(f"| {' | '.join(row)} |" for row in rows)

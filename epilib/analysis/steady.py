@@ -43,18 +43,14 @@ def steady_states(model: Model, params: Values, total: Any = None) -> list[Stead
     values = parameter_values(model, params)
     for name, value in values.items():
         if isinstance(value, Steps):
-            raise EpilibError(
-                f"A steady state needs constant rates. Give {name} one number."
-            )
+            raise EpilibError(f"A steady state needs constant rates. Give {name} one number.")
     fixed = switched_off(model, values.values())
     totals = read_totals(model, total, fixed)
     known = dict(zip(model.parameters, values.values(), strict=True))
     sizes = [real_number(size.xreplace(known), "The total") for _, size in totals]
     system = numeric_system(model, tuple(group for group, _ in totals), fixed)
     if any(rate.has(sympy.nan, sympy.zoo) for rate in system.reduced.rhs):
-        raise EpilibError(
-            "A rate divides by a parameter that is 0. Give it another value."
-        )
+        raise EpilibError("A rate divides by a parameter that is 0. Give it another value.")
     if system.reduced.unfixed:
         group = system.reduced.unfixed[0]
         raise EpilibError(
@@ -77,8 +73,7 @@ def steady_states(model: Model, params: Values, total: Any = None) -> list[Stead
     states = _described(system, roots, constants)
     for (group, symbol), size in zip(system.totals, sizes, strict=True):
         if (group, symbol) in system.reduced.expected and not any(
-            np.isclose(float(group.xreplace(dict(s))), size, rtol=1e-9, atol=0)
-            for s in states
+            np.isclose(float(group.xreplace(dict(s))), size, rtol=1e-9, atol=0) for s in states
         ):
             raise unreached(group, sympy.N(size, 6))
     return states
@@ -88,20 +83,14 @@ def _described(system: NumericSystem, roots: Roots, constants: Array) -> SteadyS
     points: list[Array] = []
     size = len(system.reduced.states)
     # Simplest first, so that of two states a rounding error apart the exact one is kept.
-    for point in sorted(
-        (np.array(p[:size]) for p in roots.points), key=np.count_nonzero
-    ):
+    for point in sorted((np.array(p[:size]) for p in roots.points), key=np.count_nonzero):
         close = 1e-13 * np.abs(point).max(initial=0)
-        if not any(
-            np.allclose(point, other, rtol=1e-9, atol=close) for other in points
-        ):
+        if not any(np.allclose(point, other, rtol=1e-9, atol=close) for other in points):
             points.append(point)
     described = [system.state(point, constants) for point in points]
     states = [state for state in described if state is not None]
     if len(states) < len(points):
-        warn(
-            "An equilibrium at which a rate has no derivative, and so no kind, is left out."
-        )
+        warn("An equilibrium at which a rate has no derivative, and so no kind, is left out.")
     infected = carriers(system.model)
     states.sort(
         key=lambda s: (
@@ -132,9 +121,7 @@ def _exact_roots(system: NumericSystem, constants: Array) -> Roots:
 def _polynomials(system: NumericSystem) -> tuple[Any, list[Any]]:
     """The equations with their denominators cleared, as terms in unknowns and constants."""
     states = system.reduced.states
-    if not all(
-        rate.is_rational_function(*system.arguments) for rate in system.reduced.rhs
-    ):
+    if not all(rate.is_rational_function(*system.arguments) for rate in system.reduced.rhs):
         raise GaveUp("not rational")
     fractions = [sympy.fraction(sympy.together(rate)) for rate in system.reduced.rhs]
     divisors = {
@@ -145,9 +132,7 @@ def _polynomials(system: NumericSystem) -> tuple[Any, list[Any]]:
     }
     # An unknown for each divisor's reciprocal rules out solutions at which it is zero.
     reciprocals = {sympy.Dummy(): divisor for divisor in sorted(divisors, key=str)}
-    equations = [top for top, _ in fractions] + [
-        z * value - 1 for z, value in reciprocals.items()
-    ]
+    equations = [top for top, _ in fractions] + [z * value - 1 for z, value in reciprocals.items()]
     unknowns = (*states, *reciprocals, sympy.Dummy())
     try:
         wide = sympy.ring((*unknowns, *system.constants), sympy.QQ)[0]
@@ -157,9 +142,7 @@ def _polynomials(system: NumericSystem) -> tuple[Any, list[Any]]:
     return sympy.ring(unknowns, sympy.QQ, grevlex)[0], terms
 
 
-def _searched_roots(
-    system: NumericSystem, constants: Array, population: float
-) -> Roots:
+def _searched_roots(system: NumericSystem, constants: Array, population: float) -> Roots:
     warn(
         "These steady states come from a numerical search, which may be incomplete: the rates are "
         "not ratios of polynomials, or are too many to solve exactly."
@@ -173,14 +156,10 @@ def _searched_roots(
         if attempt % 3 == 0:
             guess[infected] = 0
         point = system.polish(guess, constants, infected if attempt % 3 == 1 else None)
-        if point is not None and not any(
-            np.allclose(point, p, rtol=1e-6, atol=0) for p in points
-        ):
+        if point is not None and not any(np.allclose(point, p, rtol=1e-6, atol=0) for p in points):
             points.append(point)
     states = [system.state(point, constants) for point in points]
     on_line = [state is not None and not state.eigenvalues.all() for state in states]
     if sum(on_line) > 3:
-        return Roots(
-            [list(p) for p, line in zip(points, on_line, strict=True) if not line], True
-        )
+        return Roots([list(p) for p, line in zip(points, on_line, strict=True) if not line], True)
     return Roots([list(point) for point in points])

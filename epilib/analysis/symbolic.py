@@ -32,10 +32,7 @@ class ByCompartment(Mapping[sympy.Symbol, Any]):
         return self._values[sympy.Symbol(name_of(key))]
 
     def __contains__(self, key: object) -> bool:
-        return (
-            isinstance(key, str | sympy.Symbol)
-            and sympy.Symbol(name_of(key)) in self._values
-        )
+        return isinstance(key, str | sympy.Symbol) and sympy.Symbol(name_of(key)) in self._values
 
     def get(self, key: object, default: Any = None) -> Any:
         """A compartment's value, or ``default`` if there is no such compartment."""
@@ -71,10 +68,7 @@ class _Equilibria(list[Equilibrium]):
         return "\n".join(map(repr, self)) or "no equilibria"
 
     def _repr_latex_(self) -> str:
-        rows = (
-            r" \\[4pt] ".join(f"& {point._latex()}" for point in self)
-            or r"\text{no equilibria}"
-        )
+        rows = r" \\[4pt] ".join(f"& {point._latex()}" for point in self) or r"\text{no equilibria}"
         return rf"$\displaystyle \begin{{aligned}} {rows} \end{{aligned}}$"
 
 
@@ -107,9 +101,7 @@ def equilibria(model: Model, total: Any = None) -> list[Equilibrium]:
     return _Equilibria(map(Equilibrium, points))
 
 
-def completed(
-    model: Model, reduced: Reduced, solutions: list[Formulas]
-) -> list[Formulas]:
+def completed(model: Model, reduced: Reduced, solutions: list[Formulas]) -> list[Formulas]:
     """Solutions of the reduced equations with every compartment filled in, and totals checked."""
     points = [
         {x: tidy(reduced.eliminated.get(x, x).xreplace(solution)) for x in model.states}

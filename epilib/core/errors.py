@@ -42,6 +42,4 @@ def unknown_name(name: object, known: Iterable[object], kind: str) -> EpilibErro
     """The error for a name that is not among the known ones of its kind."""
     names = [str(other) for other in known]
     choices = f" The choices are: {', '.join(names)}." if names else " There are none."
-    return EpilibError(
-        f"There is no {kind} {brief(str(name))}.{suggestion(name, names)}{choices}"
-    )
+    return EpilibError(f"There is no {kind} {brief(str(name))}.{suggestion(name, names)}{choices}")

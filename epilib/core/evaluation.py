@@ -8,15 +8,13 @@ import sympy
 
 
 @lru_cache(maxsize=512)
-def numpy_function(
-    arguments: tuple[sympy.Symbol, ...], formulas: Any
-) -> Callable[..., Any]:
+def numpy_function(arguments: tuple[sympy.Symbol, ...], formulas: Any) -> Callable[..., Any]:
     """Compile a formula, a matrix or a tuple of formulas, once."""
     # Neutral names, because a user's lambda or numpy must not reach the generated code.
     neutral = neutral_names(arguments)
-    renamed = (
-        sympy.Tuple(*formulas) if isinstance(formulas, tuple) else formulas
-    ).xreplace(neutral)
+    renamed = (sympy.Tuple(*formulas) if isinstance(formulas, tuple) else formulas).xreplace(
+        neutral
+    )
     # NumPy treats an integer too long for 64 bits as an object, with no log or exp.
     renamed = renamed.xreplace(
         {n: sympy.Float(n, 17) for n in renamed.atoms(sympy.Integer) if abs(n) > 2**53}

@@ -19,9 +19,7 @@ def name_of(key: object) -> str:
     """The name that a string or a symbol stands for: β and beta are the same."""
     if isinstance(key, str | sympy.Symbol):
         name = key if isinstance(key, str) else key.name
-        return (
-            name if name.isascii() and name.isidentifier() else normalise(name).strip()
-        )
+        return name if name.isascii() and name.isidentifier() else normalise(name).strip()
     raise EpilibError(
         f"Expected a name such as 'S', but got {brief(key)}. If a variable that held a symbol "
         "has been overwritten, run the cell that made it again, or put the name in quotes."
@@ -35,22 +33,16 @@ def exact(number: float) -> sympy.Rational:
     return sympy.Rational(simple if close else Fraction(repr(float(number))))
 
 
-def as_formula(
-    value: object, meaning: Callable[[str], sympy.Expr] = sympy.Symbol
-) -> sympy.Expr:
+def as_formula(value: object, meaning: Callable[[str], sympy.Expr] = sympy.Symbol) -> sympy.Expr:
     """Text, a number or a SymPy expression, as an exact formula in our own symbols."""
     if isinstance(value, str):
         return parse(value, meaning)
     if isinstance(value, sympy.Expr) and not value.is_Matrix:
         ours = {symbol: meaning(name_of(symbol)) for symbol in value.free_symbols}
-        return value.xreplace(
-            ours | {n: exact(float(n)) for n in value.atoms(sympy.Float)}
-        )
+        return value.xreplace(ours | {n: exact(float(n)) for n in value.atoms(sympy.Float)})
     if isinstance(value, numbers.Real):
         return exact(real_number(value, "A formula's value"))
-    raise EpilibError(
-        f"Expected a formula, such as 'beta/gamma', but got {brief(value)}."
-    )
+    raise EpilibError(f"Expected a formula, such as 'beta/gamma', but got {brief(value)}.")
 
 
 def tidy(formula: sympy.Expr) -> sympy.Expr:
@@ -58,9 +50,7 @@ def tidy(formula: sympy.Expr) -> sympy.Expr:
     factored = sympy.factor(formula)
     sign, factors = factored.as_coeff_mul()
     for index, factor in enumerate(factors):
-        signs = {
-            term.could_extract_minus_sign() for term in sympy.Add.make_args(factor)
-        }
+        signs = {term.could_extract_minus_sign() for term in sympy.Add.make_args(factor)}
         if sign < 0 and len(signs) == 2:
             return sympy.Mul(-sign, *factors[:index], -factor, *factors[index + 1 :])
     return factored
@@ -72,9 +62,7 @@ def latex(formula: sympy.Expr) -> str:
         symbol: sympy.Symbol(f"{_rank(symbol.name)}{symbol.name}")
         for symbol in formula.free_symbols
     }
-    names = {
-        stand_in: _symbol_latex(symbol.name) for symbol, stand_in in ranked.items()
-    }
+    names = {stand_in: _symbol_latex(symbol.name) for symbol, stand_in in ranked.items()}
     return str(sympy.latex(formula.xreplace(ranked), symbol_names=names))
 
 
@@ -98,11 +86,7 @@ def _symbol_latex(name: str) -> str:
     return f"{letters}_{{{subscript}}}" if subscript else letters
 
 
-def sample_point(
-    symbols: Iterable[sympy.Symbol], seed: int = 0
-) -> dict[sympy.Symbol, sympy.Expr]:
+def sample_point(symbols: Iterable[sympy.Symbol], seed: int = 0) -> dict[sympy.Symbol, sympy.Expr]:
     """Positive values with nothing special about them, the same on every call."""
-    draws = {
-        symbol: random.Random(f"{seed} {symbol}").uniform(-2, 2) for symbol in symbols
-    }
+    draws = {symbol: random.Random(f"{seed} {symbol}").uniform(-2, 2) for symbol in symbols}
     return {symbol: sympy.Float(math.exp(draw), 50) for symbol, draw in draws.items()}

@@ -32,9 +32,7 @@ def by_name(given: Values, known: Sequence[sympy.Symbol], kind: str) -> dict[str
     """A user's dict, keyed by names that are all known."""
     if not isinstance(given, Mapping):
         example = f'{{"{known[0]}": 0.5}}' if known else "{}"
-        raise EpilibError(
-            f"Give the {kind} values as a dict like {example}, not {brief(given)}."
-        )
+        raise EpilibError(f"Give the {kind} values as a dict like {example}, not {brief(given)}.")
     names = {symbol.name for symbol in known}
     named: dict[str, Any] = {}
     for key, value in given.items():
@@ -63,9 +61,7 @@ def named_parameters(model: Model, params: Values) -> dict[str, Any]:
 def parameter_values(model: Model, params: Values) -> dict[str, float | Steps]:
     """Every parameter's value, as a float or Steps, in the model's order."""
     return {
-        name: value
-        if isinstance(value, Steps)
-        else real_number(value, f"The parameter {name}")
+        name: value if isinstance(value, Steps) else real_number(value, f"The parameter {name}")
         for name, value in named_parameters(model, params).items()
     }
 
@@ -73,17 +69,12 @@ def parameter_values(model: Model, params: Values) -> dict[str, float | Steps]:
 def start_values(model: Model, start: Values) -> Array:
     """The starting state, in the model's order. A compartment left out is 0."""
     named = by_name(start, model.states, "compartment")
-    values = [
-        real_number(named.get(x.name, 0), f"The start of {x.name}")
-        for x in model.states
-    ]
+    values = [real_number(named.get(x.name, 0), f"The start of {x.name}") for x in model.states]
     # 1 - 0.9 - 0.1 is a rounding error below zero, not a mistake.
     rounding = 1e-14 * max(values)
     for state, value in zip(model.states, values, strict=True):
         if value < -rounding:
-            raise EpilibError(
-                f"{state} starts at {value:g}. A compartment cannot be negative."
-            )
+            raise EpilibError(f"{state} starts at {value:g}. A compartment cannot be negative.")
     return np.maximum(values, 0.0)
 
 
@@ -102,9 +93,7 @@ def output_times(t: Any, points: int = DEFAULT_POINTS) -> Array:
     except (TypeError, ValueError):
         times = np.empty(0)
     if times.ndim != 1 or len(times) < 2 or not np.isfinite(times).all():
-        raise EpilibError(
-            f"t must be an end time, or two or more finite numbers, not {brief(t)}."
-        )
+        raise EpilibError(f"t must be an end time, or two or more finite numbers, not {brief(t)}.")
     if not (times[1:] > times[:-1]).all():
         raise EpilibError("The times in t must rise. Sort them and remove repeats.")
     return times
@@ -119,12 +108,8 @@ def state_index(model: Model, key: object) -> int:
 
 def flow_weights(model: Model, arrow: object) -> Array:
     """1 for each flow along an arrow such as "S -> I", and 0 for the others."""
-    arrows = [
-        f"{flow.source or ''} -> {flow.target or ''}".strip() for flow in model.flows
-    ]
-    wanted = " -> ".join(
-        end.strip() for end in normalise(str(arrow)).split("->")
-    ).strip()
+    arrows = [f"{flow.source or ''} -> {flow.target or ''}".strip() for flow in model.flows]
+    wanted = " -> ".join(end.strip() for end in normalise(str(arrow)).split("->")).strip()
     if wanted not in arrows:
         raise unknown_name(arrow, dict.fromkeys(arrows), "flow")
     return np.array([float(other == wanted) for other in arrows])

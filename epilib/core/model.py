@@ -41,10 +41,7 @@ class Model:
         flows = source.flows()
         if isinstance(infected, str):
             infected = infected.replace(",", " ").split()
-        chosen = [
-            name_of(x)
-            for x in (infected if isinstance(infected, Iterable) else [infected])
-        ]
+        chosen = [name_of(x) for x in (infected if isinstance(infected, Iterable) else [infected])]
         for name in chosen:
             if name not in source.states:
                 raise unknown_name(name, source.states, "compartment")
@@ -54,13 +51,10 @@ class Model:
             flows=flows,
             states=tuple(map(sympy.Symbol, source.states)),
             parameters=tuple(map(sympy.Symbol, source.parameters)),
-            infected=tuple(
-                sympy.Symbol(name) for name in source.states if name in chosen
-            ),
+            infected=tuple(sympy.Symbol(name) for name in source.states if name in chosen),
             _meanings={name: source.meaning(name) for name in known},
             _written={
-                sympy.Symbol(name): parse(line.formula)
-                for name, line in source.definitions.items()
+                sympy.Symbol(name): parse(line.formula) for name, line in source.definitions.items()
             },
         )
 
@@ -68,18 +62,13 @@ class Model:
     def stoichiometry(self) -> sympy.ImmutableMatrix:
         """What each flow (a column) adds to each compartment (a row): 1, -1 or 0."""
         return sympy.ImmutableMatrix(
-            [
-                [(flow.target == x) - (flow.source == x) for flow in self.flows]
-                for x in self.states
-            ]
+            [[(flow.target == x) - (flow.source == x) for flow in self.flows] for x in self.states]
         )
 
     @cached_property
     def rhs(self) -> sympy.ImmutableMatrix:
         """The right-hand sides of the equations, as a column in the order of ``states``."""
-        terms: dict[sympy.Symbol | None, list[sympy.Expr]] = {
-            x: [] for x in (*self.states, None)
-        }
+        terms: dict[sympy.Symbol | None, list[sympy.Expr]] = {x: [] for x in (*self.states, None)}
         for flow in self.flows:
             terms[flow.source].append(-flow.rate)
             terms[flow.target].append(flow.rate)
@@ -92,9 +81,7 @@ class Model:
         """
         if not isinstance(names, str):
             raise EpilibError('Give the names as one string, such as "S I beta".')
-        found = tuple(
-            self._meaning(name_of(name)) for name in names.replace(",", " ").split()
-        )
+        found = tuple(self._meaning(name_of(name)) for name in names.replace(",", " ").split())
         return found[0] if len(found) == 1 else found
 
     def formula(self, formula: object) -> sympy.Expr:
@@ -125,25 +112,15 @@ class Model:
         return Model, (self.text, self.infected)
 
     def __setattr__(self, name: str, value: object) -> None:
-        raise EpilibError(
-            "A model cannot be changed. Edit its text and make a new one."
-        )
+        raise EpilibError("A model cannot be changed. Edit its text and make a new one.")
 
     def __repr__(self) -> str:
-        return "\n".join(
-            f"{x}' = {rate}" for x, rate in zip(self.states, self.rhs, strict=True)
-        )
+        return "\n".join(f"{x}' = {rate}" for x, rate in zip(self.states, self.rhs, strict=True))
 
     def _repr_latex_(self) -> str:
-        rows = [
-            rf"\frac{{d{latex(x)}}}{{dt}} &= {self._balance(x)}" for x in self.states
-        ]
-        rows += [
-            f"{latex(name)} &= {latex(value)}" for name, value in self._written.items()
-        ]
-        return (
-            r"$\displaystyle \begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
-        )
+        rows = [rf"\frac{{d{latex(x)}}}{{dt}} &= {self._balance(x)}" for x in self.states]
+        rows += [f"{latex(name)} &= {latex(value)}" for name, value in self._written.items()]
+        return r"$\displaystyle \begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
 
     def _balance(self, state: sympy.Symbol) -> str:
         """One term for each flow, in the order written, so that the reader can match them up."""

@@ -42,9 +42,7 @@ class _Line:
         except EpilibError as error:
             if str(error).startswith("Line "):
                 raise
-            raise EpilibError(
-                f"Line {self.number}, {brief(self.text)}: {error}"
-            ) from None
+            raise EpilibError(f"Line {self.number}, {brief(self.text)}: {error}") from None
 
 
 class ModelText:
@@ -52,13 +50,9 @@ class ModelText:
 
     def __init__(self, text: str) -> None:
         if not isinstance(text, str):
-            raise EpilibError(
-                f"A model is text, such as 'S -> I : beta*S*I', not {brief(text)}."
-            )
+            raise EpilibError(f"A model is text, such as 'S -> I : beta*S*I', not {brief(text)}.")
         if len(text) > MAX_TEXT:
-            raise EpilibError(
-                f"The model has over {MAX_TEXT:,} characters. Make it smaller."
-            )
+            raise EpilibError(f"The model has over {MAX_TEXT:,} characters. Make it smaller.")
         self.arrows: list[tuple[str, str, _Line]] = []
         self.definitions: dict[str, _Line] = {}
         self.used: list[str] = []
@@ -69,44 +63,30 @@ class ModelText:
                 with _Line(number, content).blamed():
                     self.add_line(number, content)
         if not self.arrows:
-            raise EpilibError(
-                "The model has no flows. Write one a line: S -> I : beta*S*I"
-            )
-        self.states = list(
-            dict.fromkeys(end for *ends, _ in self.arrows for end in ends if end)
-        )
+            raise EpilibError("The model has no flows. Write one a line: S -> I : beta*S*I")
+        self.states = list(dict.fromkeys(end for *ends, _ in self.arrows for end in ends if end))
         for name in self.definitions.keys() & self.states:
             with self.definitions[name].blamed():
-                raise EpilibError(
-                    f"{name} is a compartment. Its start goes to simulate()."
-                )
+                raise EpilibError(f"{name} is a compartment. Its start goes to simulate().")
         taken = {*self.states, *self.definitions, "t"}
-        self.parameters = [
-            name for name in dict.fromkeys(self.used) if name not in taken
-        ]
+        self.parameters = [name for name in dict.fromkeys(self.used) if name not in taken]
 
     def add_line(self, number: int, content: str) -> None:
         head, colon, rate = (part.strip() for part in normalise(content).partition(":"))
         if colon and head.count("->") == 1:
             source, target = (end.strip() for end in head.split("->"))
             if source == target:
-                raise EpilibError(
-                    "A flow needs two different ends. One of them may be empty."
-                )
+                raise EpilibError("A flow needs two different ends. One of them may be empty.")
             names, formula = [end for end in (source, target) if end], rate
             self.arrows.append((source, target, _Line(number, content, formula)))
         elif not colon and "=" in head and "->" not in head:
             name, _, formula = (part.strip() for part in head.partition("="))
             if name in self.definitions:
-                raise EpilibError(
-                    f"{name} is defined twice. Keep one of the two lines."
-                )
+                raise EpilibError(f"{name} is defined twice. Keep one of the two lines.")
             names = [name]
             self.definitions[name] = _Line(number, content, formula)
         else:
-            raise EpilibError(
-                "Write a flow as 'S -> I : rate', or a name as 'N = S + I + R'."
-            )
+            raise EpilibError("Write a flow as 'S -> I : rate', or a name as 'N = S + I + R'.")
         for name in names:
             if not re.fullmatch(NAME, name):
                 raise EpilibError(
@@ -131,9 +111,7 @@ class ModelText:
         with line.blamed():
             size = sum(self.resolve(name)[1] for name in names_in(line.formula))
             if size > MAX_EXPANDED_NAMES:
-                raise EpilibError(
-                    "The formula is too long once its names are filled in."
-                )
+                raise EpilibError("The formula is too long once its names are filled in.")
             return parse(line.formula, self.meaning), size
 
     def resolve(self, name: str) -> tuple[sympy.Expr, int]:
@@ -143,9 +121,7 @@ class ModelText:
             if name in self.open_names:
                 raise EpilibError(f"{name} is defined in terms of itself.")
             if len(self.open_names) >= MAX_CHAIN:
-                raise EpilibError(
-                    f"Names are defined over {MAX_CHAIN} deep. Merge some of them."
-                )
+                raise EpilibError(f"Names are defined over {MAX_CHAIN} deep. Merge some of them.")
             self.open_names.append(name)
             self.expanded[name] = self.expand(self.definitions[name])
             self.open_names.pop()

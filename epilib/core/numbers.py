@@ -9,10 +9,7 @@ from epilib.core.errors import EpilibError, brief
 def real_number(value: Any, what: str) -> float:
     """``value`` as a finite float. ``what`` begins the message if it is not one."""
     try:
-        if (
-            isinstance(value, str | bytes | bool | complex)
-            or getattr(value, "ndim", 0) > 0
-        ):
+        if isinstance(value, str | bytes | bool | complex) or getattr(value, "ndim", 0) > 0:
             raise TypeError
         number = float(value)
     except (TypeError, ValueError, OverflowError):
@@ -21,9 +18,7 @@ def real_number(value: Any, what: str) -> float:
             mend = " Write decimals with a point: 0.5, not 0,5."
         elif isinstance(value, str):
             mend = " Leave out the quotes."
-        raise EpilibError(
-            f"{what} must be one number, not {brief(value)}.{mend}"
-        ) from None
+        raise EpilibError(f"{what} must be one number, not {brief(value)}.{mend}") from None
     if not math.isfinite(number):
         raise EpilibError(f"{what} must be a finite number, not {number}.")
     return number

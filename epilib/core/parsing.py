@@ -58,9 +58,7 @@ def _spell_out(match: re.Match[str]) -> str:
         for part in name.split("_")
         for i in range(len(part))
     ):
-        raise EpilibError(
-            f"{name!r} looks like a product. Write it as {'*'.join(name)}."
-        )
+        raise EpilibError(f"{name!r} looks like a product. Write it as {'*'.join(name)}.")
     return "".join(_GREEK.get(letter, letter) for letter in name)
 
 
@@ -73,9 +71,7 @@ def names_in(text: str) -> list[str]:
 def parse(text: str, meaning: Callable[[str], sympy.Expr] = sympy.Symbol) -> sympy.Expr:
     """Read a formula. ``meaning`` gives the expression that each name stands for."""
     if len(text) > MAX_LENGTH:
-        raise EpilibError(
-            f"The formula has over {MAX_LENGTH} characters. Name parts of it."
-        )
+        raise EpilibError(f"The formula has over {MAX_LENGTH} characters. Name parts of it.")
     parser = _Parser(_tokens(normalise(text)), meaning)
     formula = parser.sum()
     parser.expect("")
@@ -120,9 +116,7 @@ class _Parser:
     def power(self) -> sympy.Expr:
         self.depth += 1
         if self.depth > MAX_NESTING:
-            raise EpilibError(
-                f"The formula is nested over {MAX_NESTING} deep. Name parts of it."
-            )
+            raise EpilibError(f"The formula is nested over {MAX_NESTING} deep. Name parts of it.")
         if self.take("+", "-"):
             value = self.power() if self.last == "+" else -self.power()
         else:
@@ -142,11 +136,7 @@ class _Parser:
             return _number(token)
         if not re.fullmatch(NAME, token):
             if token in ("", ")", "*", "/", "^"):
-                place = (
-                    f"after {self.last!r}"
-                    if self.last
-                    else "at the start of the formula"
-                )
+                place = f"after {self.last!r}" if self.last else "at the start of the formula"
                 raise EpilibError(f"A name or a number is missing {place}.")
             raise EpilibError(_stray(token))
         self.take(token)
@@ -163,38 +153,25 @@ class _Parser:
         if name in ("min", "max"):
             while self.take(","):
                 arguments.append(self.sum())
-            if (
-                len(arguments) != 2
-            ):  # With more allowed, min(0,5*S, c) would be misread.
-                raise EpilibError(
-                    f"{name} takes two values, and decimals take a point: 0.5."
-                )
+            if len(arguments) != 2:  # With more allowed, min(0,5*S, c) would be misread.
+                raise EpilibError(f"{name} takes two values, and decimals take a point: 0.5.")
         self.expect(")")
         if name == "exp" and arguments[0].has(sympy.log):
             _exponent(arguments[0])  # SymPy turns exp(n*log(x)) into x^n.
-        if len(arguments) == 2 and not all(
-            argument.is_number for argument in arguments
-        ):
-            return FUNCTIONS[name](
-                *arguments, evaluate=False
-            )  # Comparing formulas is slow.
+        if len(arguments) == 2 and not all(argument.is_number for argument in arguments):
+            return FUNCTIONS[name](*arguments, evaluate=False)  # Comparing formulas is slow.
         return _checked(FUNCTIONS[name](*arguments))
 
 
 def _number(token: str) -> sympy.Rational:
     power = token.lower().partition("e")[2]
     if len(token) > MAX_DIGITS or abs(int(power or 0)) > MAX_DIGITS:
-        raise EpilibError(
-            f"A number may have at most {MAX_DIGITS} digits. Use other units."
-        )
+        raise EpilibError(f"A number may have at most {MAX_DIGITS} digits. Use other units.")
     return sympy.Rational(Fraction(token))
 
 
 def _exponent(power: sympy.Expr) -> sympy.Expr:
-    if any(
-        abs(number) > MAX_POWER or number.q > 1000
-        for number in power.atoms(sympy.Rational)
-    ):
+    if any(abs(number) > MAX_POWER or number.q > 1000 for number in power.atoms(sympy.Rational)):
         raise EpilibError(
             f"A power may be at most {MAX_POWER}, with at most three decimals. "
             "Use a smaller one, or make it a parameter."
@@ -205,23 +182,17 @@ def _exponent(power: sympy.Expr) -> sympy.Expr:
 def _checked(value: sympy.Expr) -> sympy.Expr:
     """Stop a value from growing, one step at a time, into something SymPy would choke on."""
     if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
-        raise EpilibError(
-            "The formula divides by zero, or takes the logarithm of zero."
-        )
+        raise EpilibError("The formula divides by zero, or takes the logarithm of zero.")
     for power in value.atoms(sympy.Pow):
         _exponent(power.exp)
     if _tower(value) > 2:
-        raise EpilibError(
-            "Powers and exp are stacked over two high. Simplify the formula."
-        )
+        raise EpilibError("Powers and exp are stacked over two high. Simplify the formula.")
     huge = any(max(abs(n.p), n.q) > 10**MAX_DIGITS for n in value.atoms(sympy.Rational))
     if value.is_number and not huge:
         number = complex(value)
         huge = not abs(number) <= 10.0**MAX_DIGITS
         if number.imag:
-            raise EpilibError(
-                "The formula takes a root or a logarithm of a negative number."
-            )
+            raise EpilibError("The formula takes a root or a logarithm of a negative number.")
     if huge:
         raise EpilibError(f"The formula makes a number of over {MAX_DIGITS} digits.")
     return value

@@ -33,9 +33,7 @@ def patience(message: str) -> Iterator[None]:
         while not finished.wait(0.1):
             with interrupting:
                 if time.process_time() > deadline and not finished.is_set():
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                        worker, ctypes.py_object(_TimeIsUp)
-                    )
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(_TimeIsUp))
 
     threading.Thread(target=watch, daemon=True).start()
     try:

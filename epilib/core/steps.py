@@ -50,11 +50,7 @@ class Steps:
 
     def __repr__(self) -> str:
         pairs = zip(self.times, self.values, strict=True)
-        return (
-            "Steps({"
-            + ", ".join(f"{time:g}: {value:g}" for time, value in pairs)
-            + "})"
-        )
+        return "Steps({" + ", ".join(f"{time:g}: {value:g}" for time, value in pairs) + "})"
 
 
 def values_at(values: Iterable[Any], time: float) -> list[Any]:
@@ -66,14 +62,10 @@ def segments(
 ) -> list[tuple[float, float, list[Any]]]:
     """Split a time span into (from, to, values), with every Steps constant on each piece."""
     values = list(values)
-    changes = {
-        time for value in values if isinstance(value, Steps) for time in value.times
-    }
+    changes = {time for value in values if isinstance(value, Steps) for time in value.times}
     edges = [
         start,
         *sorted(time for time in changes.union(cuts) if start < time < end),
         end,
     ]
-    return [
-        (begin, finish, values_at(values, begin)) for begin, finish in pairwise(edges)
-    ]
+    return [(begin, finish, values_at(values, begin)) for begin, finish in pairwise(edges)]

@@ -18,9 +18,7 @@ def carriers(model: Model) -> tuple[sympy.Symbol, ...]:
         return model.infected
     found = set()
     for flow in model.flows:
-        drivers = sympy.numer(flow.rate).free_symbols & set(model.states) - {
-            flow.source
-        }
+        drivers = sympy.numer(flow.rate).free_symbols & set(model.states) - {flow.source}
         if flow.source is not None and flow.target is not None and drivers:
             found |= drivers | {flow.target}
     return tuple(state for state in model.states if state in found)

@@ -49,8 +49,7 @@ def compare(
         raise EpilibError(f"The shapes differ: {left.shape} against {right.shape}.")
     meanings = read_meanings(where)
     preferred = {
-        sympy.Symbol(name): real_number(value, name)
-        for name, value in _named(at, "at").items()
+        sympy.Symbol(name): real_number(value, name) for name, value in _named(at, "at").items()
     }
     found = []
     for row, column in product(range(left.rows), range(left.cols)):
@@ -67,10 +66,7 @@ def compare(
 
 
 def read_meanings(where: Values | None) -> dict[sympy.Symbol, sympy.Expr]:
-    return {
-        sympy.Symbol(name): as_formula(value)
-        for name, value in _named(where, "where").items()
-    }
+    return {sympy.Symbol(name): as_formula(value) for name, value in _named(where, "where").items()}
 
 
 def first_difference(
@@ -91,9 +87,7 @@ def first_difference(
             if abs(a - b) > 1e-10 * size:
                 return point, a, b
     if not compared:
-        raise EpilibError(
-            "A formula has no real value for any positive numbers that were tried."
-        )
+        raise EpilibError("A formula has no real value for any positive numbers that were tried.")
     return None
 
 
@@ -110,16 +104,12 @@ def _points(symbols: tuple[sympy.Symbol, ...], preferred: Point) -> Iterator[Poi
     yield {symbol: preferred.get(symbol, easy[symbol]) for symbol in symbols}
     draw = random.Random(0)
     for _ in range(_SAMPLES):
-        yield {
-            symbol: float(f"{10 ** draw.uniform(-1.5, 1.5):.4g}") for symbol in symbols
-        }
+        yield {symbol: float(f"{10 ** draw.uniform(-1.5, 1.5):.4g}") for symbol in symbols}
 
 
 def _named(values: Values | None, argument: str) -> dict[str, Any]:
     if not isinstance(values, Mapping | None):
-        raise EpilibError(
-            f'{argument}= takes a dict from names to values, such as {{"N": 1}}.'
-        )
+        raise EpilibError(f'{argument}= takes a dict from names to values, such as {{"N": 1}}.')
     return {name_of(key): value for key, value in (values or {}).items()}
 
 
@@ -139,17 +129,8 @@ def _report(place: str, pair: Any, point: Point, a: float, b: float) -> tuple[st
         ("derived", pair[1], f"{b + 0:.{digits}g}"),
     ]
     values = ", ".join(f"{symbol} = {value:.4g}" for symbol, value in point.items())
-    typeset = ", ".join(
-        f"${latex(symbol)} = {value:.4g}$" for symbol, value in point.items()
-    )
-    plain = f"differ{place} at {values}: " + "; ".join(
-        "{} {} = {}".format(*row) for row in rows
-    )
-    lines = [
-        f"| {name} | $\\displaystyle {latex(side)}$ | {value} |"
-        for name, side, value in rows
-    ]
-    heading = (
-        f"| | formula | {'at ' + typeset if point else 'value'} |\n| --- | --- | --- |"
-    )
+    typeset = ", ".join(f"${latex(symbol)} = {value:.4g}$" for symbol, value in point.items())
+    plain = f"differ{place} at {values}: " + "; ".join("{} {} = {}".format(*row) for row in rows)
+    lines = [f"| {name} | $\\displaystyle {latex(side)}$ | {value} |" for name, side, value in rows]
+    heading = f"| | formula | {'at ' + typeset if point else 'value'} |\n| --- | --- | --- |"
     return plain, "\n".join([f"The formulas **differ**{place}.\n", heading, *lines])

@@ -60,9 +60,7 @@ class Exercise:
     ) -> None:
         self._answer = answer
         self._hint, self._solution = cleandoc(hint), cleandoc(solution)
-        self._mistakes = {
-            wrong: cleandoc(message) for wrong, message in (mistakes or {}).items()
-        }
+        self._mistakes = {wrong: cleandoc(message) for wrong, message in (mistakes or {}).items()}
         self._tolerance = real_number(tolerance, "The tolerance")
         self._meanings = read_meanings(where)
         self._choices = [_words(choice) for choice in choices]
@@ -126,23 +124,17 @@ class Exercise:
         """An answer in the form that this exercise compares."""
         if self._choices:
             if _words(answer) not in self._choices:
-                raise EpilibError(
-                    f"Choose one of: {', '.join(map(repr, self._choices))}."
-                )
+                raise EpilibError(f"Choose one of: {', '.join(map(repr, self._choices))}.")
             return _words(answer)
         if isinstance(self._answer, Model):
             return answer if isinstance(answer, Model) else Model(answer)
         if isinstance(answer, tuple):
-            raise EpilibError(
-                "Give one answer. Write decimals with a point: 0.5, not 0,5."
-            )
+            raise EpilibError("Give one answer. Write decimals with a point: 0.5, not 0,5.")
         if not isinstance(self._answer, numbers.Real):
             return as_formula(answer)
         value = as_formula(answer) if isinstance(answer, str) else answer
         if isinstance(value, sympy.Expr) and value.free_symbols:
-            raise EpilibError(
-                f"The answer is a number, and {brief(value)} still has names in it."
-            )
+            raise EpilibError(f"The answer is a number, and {brief(value)} still has names in it.")
         return real_number(value, "The answer")
 
     def _same(self, given: Any, expected: Any) -> bool:
@@ -152,12 +144,8 @@ class Exercise:
             allowed = self._tolerance * (abs(expected) or 1.0)
             return math.isclose(given, expected, rel_tol=0, abs_tol=allowed)
         if isinstance(expected, Model):
-            return set(given.states) == set(expected.states) and not self._unlike(
-                given, expected
-            )
-        return not first_difference(
-            *(side.xreplace(self._meanings) for side in (given, expected))
-        )
+            return set(given.states) == set(expected.states) and not self._unlike(given, expected)
+        return not first_difference(*(side.xreplace(self._meanings) for side in (given, expected)))
 
     def _unlike(self, given: Model, expected: Model) -> list[sympy.Symbol]:
         """The compartments whose equations differ."""
@@ -170,20 +158,18 @@ class Exercise:
         if isinstance(expected, str):
             return "Think again, or open the hint."
         if isinstance(expected, float):
-            return (
-                f"{given:.4g} is not within {100 * self._tolerance:g}% of the answer."
-            )
+            return f"{given:.4g} is not within {100 * self._tolerance:g}% of the answer."
         if isinstance(expected, Model):
             if set(given.states) != set(expected.states):
                 return f"The compartments should be {_listed(expected.states)}."
-            start = f"Look again at the flows in and out of {_listed(self._unlike(given, expected))}."
+            start = (
+                f"Look again at the flows in and out of {_listed(self._unlike(given, expected))}."
+            )
             used, needed = given.rhs.free_symbols, expected.rhs.free_symbols
         else:
             start = f"Your answer reads as ${latex(given)}$."
             used, needed = given.free_symbols, expected.free_symbols
-        known = needed.union(
-            self._meanings, *(v.free_symbols for v in self._meanings.values())
-        )
+        known = needed.union(self._meanings, *(v.free_symbols for v in self._meanings.values()))
         if strangers := sorted(used - known, key=str):
             guess = as_text(suggestion(strangers[0], sorted(known - used, key=str)))
             return f"{start} It should not need {_listed(strangers)}.{guess}"

@@ -12,9 +12,7 @@ from epilib.core.formulas import latex
 from epilib.course.markup import Note, as_text
 
 
-def table(
-    rows: Iterable[Mapping[Any, Any]] | Mapping[Any, Any], *, digits: int = 4
-) -> Note:
+def table(rows: Iterable[Mapping[Any, Any]] | Mapping[Any, Any], *, digits: int = 4) -> Note:
     """Show results as a table.
 
     Args:
@@ -22,11 +20,7 @@ def table(
             Formulas are typeset, and so is text between dollar signs.
         digits: How many significant digits to show.
     """
-    listed = (
-        list(rows)
-        if isinstance(rows, Iterable) and not isinstance(rows, Mapping)
-        else [rows]
-    )
+    listed = list(rows) if isinstance(rows, Iterable) and not isinstance(rows, Mapping) else [rows]
     records = [row for row in listed if isinstance(row, Mapping)]
     if not records or len(records) < len(listed):
         raise EpilibError(
@@ -62,17 +56,10 @@ def _typeset(value: object, digits: int) -> str:
     if isinstance(value, sympy.Expr) and not value.is_Float:
         return _maths(r"\displaystyle " + latex(value))
     parts = re.split(r"\$([^$\s](?:[^$\n]*[^$\s])?)\$", _plain(value, digits))
-    return "".join(
-        _maths(part) if index % 2 else as_text(part) for index, part in enumerate(parts)
-    )
+    return "".join(_maths(part) if index % 2 else as_text(part) for index, part in enumerate(parts))
 
 
 def _maths(tex: str) -> str:
     return (
-        "$"
-        + tex.replace("<", r"\lt ")
-        .replace(">", r"\gt ")
-        .replace("|", r"\vert ")
-        .strip()
-        + "$"
+        "$" + tex.replace("<", r"\lt ").replace(">", r"\gt ").replace("|", r"\vert ").strip() + "$"
     )

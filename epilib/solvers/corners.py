@@ -15,9 +15,7 @@ from epilib.core.steps import segments
 from epilib.core.structure import depends_on_time
 
 
-def corners(
-    model: Model, params: Iterable[Any], first: float, last: float
-) -> list[float]:
+def corners(model: Model, params: Iterable[Any], first: float, last: float) -> list[float]:
     """Times at which a min or max of t may switch, so that a short pulse is never missed."""
     if not depends_on_time(model):
         return []

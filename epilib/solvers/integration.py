@@ -37,7 +37,7 @@ def bind(values, begin, visit, visited, dipped):
         [{states}] = state = y.tolist()
         visit({time})
         if not ({in_range}):
-            [{states}] = dipped({time}, state)
+            [{states}] = dipped(state)
         if len(visited) > {budget}:
             raise TimeoutError
         {shared}
@@ -83,9 +83,7 @@ def solve(problem: Problem, times: Array, tally: sympy.Expr | None = None) -> So
         return _solve(problem, times, tally, strict=False)
 
 
-def _solve(
-    problem: Problem, times: Array, tally: sympy.Expr | None, strict: bool
-) -> Solution:
+def _solve(problem: Problem, times: Array, tally: sympy.Expr | None, strict: bool) -> Solution:
     model = problem.model
     state = problem.start if tally is None else np.append(problem.start, 0.0)
     order, bind, seeds, active = _compile(model, tuple((state == 0).tolist()), tally)
@@ -93,13 +91,11 @@ def _solve(
     atol = np.where(seeds | (active & strict), DEEP_ATOL, shallow)
     first, last = float(times[0]), float(times[-1])
     # A rate that varies with t gives no warning, so the solver has to keep looking.
-    longest_step = (
-        (last - first) / (DEFAULT_POINTS - 1) if depends_on_time(model) else 0.0
-    )
+    longest_step = (last - first) / (DEFAULT_POINTS - 1) if depends_on_time(model) else 0.0
     solution = Solution(np.empty((len(state), len(times))))
 
-    def dipped(time: float, values: list[float]) -> list[float]:
-        solution.dipped |= time > first
+    def dipped(values: list[float]) -> list[float]:
+        solution.dipped = True
         if not all(abs(value) < CEILING for value in values):
             raise OverflowError
         # Noise just below zero must not grow into an epidemic of negative people.
@@ -134,15 +130,16 @@ def _lsoda(
     # Time counts from the start of the piece: a tiny first step would vanish beside t = 30.
     elapsed = times - begin
     try:
-        # LSODA's own first step is zero when a compartment with a tiny atol starts empty.
-        slopes = np.abs(rhs(state, 0.0))
-        speed = float(np.max(slopes / (RTOL * np.abs(state) + atol + 1e-300 * slopes)))
+        primed = _primed(rhs, state, atol, end - begin)
+        # LSODA's own first step can be zero when a compartment has a tiny atol.
+        slopes = np.abs(rhs(primed, 0.0))
+        speed = float(np.max(slopes / (RTOL * np.abs(primed) + atol + 1e-300 * slopes)))
         first_step = min(1e-6 * (end - begin), 1 / speed if speed else math.inf)
         with warnings.catch_warnings():
             warnings.simplefilter("error", ODEintWarning)
             rows: Array = odeint(
                 rhs,
-                state,
+                primed,
                 elapsed,
                 Dfun=partial(_slopes, rhs, atol),
                 rtol=RTOL,
@@ -153,6 +150,7 @@ def _lsoda(
             )
         if not np.isfinite(rows).all():
             raise OverflowError
+        rows[elapsed == 0] = state
         return rows
     except OverflowError:
         cause = "it diverges. Look for a rate that grows without limit, or end the run earlier."
@@ -163,6 +161,21 @@ def _lsoda(
     except (TimeoutError, ODEintWarning):
         cause = "it diverges, or changes too fast to follow. Check the rates, or end it earlier."
     raise SolverFailure(visited[-1] if visited else begin, cause)
+
+
+def _primed(rhs: Callable[..., Any], state: Array, atol: Array, span: float) -> Array:
+    """The state an instant later, with a trace in each deep compartment that is about to fill.
+
+    Otherwise the solver spends half its steps climbing from 1e-290.
+    """
+    deep, held = atol == DEEP_ATOL, state != 0
+    if held[deep].all():
+        return state
+    pace = np.abs(np.array(rhs(state, 0.0))[held] / state[held]).max(initial=1 / span)
+    empty = len(state) + 1
+    while empty > (empty := np.count_nonzero(state == 0)):  # One step for each link of a chain.
+        state = state + 1e-13 / pace * np.array(rhs(state, 0.0))
+    return state
 
 
 def _slopes(rhs: Callable[..., Any], atol: Array, state: Array, time: float) -> Array:
@@ -193,15 +206,13 @@ def _compile(
         parameters=", ".join(str(names[symbol]) for symbol in model.parameters),
         time=names[TIME],
         states=", ".join(map(str, watched)),
-        in_range=" and ".join(f"{FLOOR} < {name} < {CEILING}" for name in watched),
+        in_range=" and ".join(f"({FLOOR} < {name} < {CEILING} or not {name})" for name in watched),
         budget=MAX_EVALUATIONS,
         shared="; ".join(f"{name} = {sympy.pycode(value)}" for name, value in shared),
         rates=", ".join(sympy.pycode(rate) for rate in body),
     )
     namespace: dict[str, Any] = {"math": math}
-    exec(
-        source, namespace
-    )  # Only generated names and numbers are in it, never the user's text.
+    exec(source, namespace)  # Only generated names and numbers are in it, never the user's text.
     is_seed = np.array([states[i] in seeds for i in order])
     is_active = np.array([states[i] not in idle and not empty[i] for i in order])
     return np.array(order), namespace["bind"], is_seed, is_active

@@ -48,25 +48,19 @@ class Run:
 
     def __getitem__(self, key: object) -> Array:
         if not isinstance(key, str | sympy.Expr):
-            name_of(
-                key
-            )  # Raises: a number here is most often a symbol that was overwritten.
+            name_of(key)  # Raises: a number here is most often a symbol that was overwritten.
         for index, state in enumerate(self.model.states):
             if key == state.name:
                 return np.array(self._values[index])
         arguments = (TIME, *self.model.states, *self.model.parameters)
         function = numpy_function(arguments, self.model.formula(key))
         params = [
-            np.take(
-                value.values, np.searchsorted(value.times, self.t, side="right") - 1
-            )
+            np.take(value.values, np.searchsorted(value.times, self.t, side="right") - 1)
             if isinstance(value, Steps)
             else np.float64(value)
             for value in self._problem.params.values()
         ]
-        return np.array(
-            function(self.t, *self._values, *params) + np.zeros_like(self.t)
-        )
+        return np.array(function(self.t, *self._values, *params) + np.zeros_like(self.t))
 
     def final(self, name: object) -> float:
         """The value at the end of the run."""
@@ -78,15 +72,11 @@ class Run:
         times, values = fine.t, fine[name]
         top = int(np.argmax(values))
         best = Peak(float(times[top]), float(values[top]))
-        changes = [
-            v.times for v in self._problem.params.values() if isinstance(v, Steps)
-        ]
+        changes = [v.times for v in self._problem.params.values() if isinstance(v, Steps)]
         if top in (0, len(times) - 1):
             return best
         before, after = times[top - 1] - times[top], times[top + 1] - times[top]
-        if any(
-            times[top - 1] < time <= times[top + 1] for when in changes for time in when
-        ):
+        if any(times[top - 1] < time <= times[top + 1] for when in changes for time in when):
             return best  # A corner, which no parabola fits.
         rise = (values[top - 1] - values[top]) / before
         fall = (values[top + 1] - values[top]) / after
@@ -99,9 +89,7 @@ class Run:
     def flow(self, arrow: str) -> Array:
         """How many have moved along an arrow such as ``"S -> I"`` by each output time."""
         weights = flow_weights(self.model, arrow)
-        rates = [
-            flow.rate for flow, on in zip(self.model.flows, weights, strict=True) if on
-        ]
+        rates = [flow.rate for flow, on in zip(self.model.flows, weights, strict=True) if on]
         return np.array(solve(self._problem, self.t, sympy.Add(*rates)).values[-1])
 
     def resolved(self) -> "Run":
@@ -120,9 +108,7 @@ class Run:
         import pandas as pd
 
         names = [state.name for state in self.model.states]
-        return pd.DataFrame(
-            self._values.T, pd.Index(self.t, name="t"), names, copy=True
-        )
+        return pd.DataFrame(self._values.T, pd.Index(self.t, name="t"), names, copy=True)
 
     def to_csv(self, path: str | Path | None = None) -> str | None:
         """Write the run to a CSV file at full precision, or return the text if no path is given."""

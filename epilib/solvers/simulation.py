@@ -35,14 +35,10 @@ def simulate(model: Model, params: Values, start: Values, t: Any) -> Run:
     below zero gives a warning, and so does an infection that falls too low to follow
     (1e-275) and would have come back.
     """
-    problem = Problem(
-        model, parameter_values(model, params), start_values(model, start)
-    )
+    problem = Problem(model, parameter_values(model, params), start_values(model, start))
     times = output_times(t)
     if len(times) * len(model.states) > MAX_VALUES:
-        raise EpilibError(
-            f"The run would hold over {MAX_VALUES:,} values. Ask for fewer times."
-        )
+        raise EpilibError(f"The run would hold over {MAX_VALUES:,} values. Ask for fewer times.")
     return _checked_run(problem, times)
 
 
@@ -58,9 +54,7 @@ def _checked_run(problem: Problem, times: Any) -> Run:
                 earlier = Run(problem, span, solve(problem, span)).resolved()
         if earlier and (mended := _without_lost_infection(earlier)):
             return _checked_run(mended, times)
-        raise EpilibError(
-            f"{failure} {_negatives(earlier) if earlier else ''}".strip()
-        ) from None
+        raise EpilibError(f"{failure} {_negatives(earlier) if earlier else ''}".strip()) from None
     run = Run(problem, times, solution)
     if solution.dipped:
         if mended := _without_lost_infection(run.resolved()):
@@ -69,9 +63,7 @@ def _checked_run(problem: Problem, times: Any) -> Run:
             warn(message)
         else:
             for values in (run._values, run.resolved()._values):
-                np.maximum(
-                    values, 0.0, out=values
-                )  # What is left below zero is rounding.
+                np.maximum(values, 0.0, out=values)  # What is left below zero is rounding.
     return run
 
 
@@ -83,9 +75,7 @@ def _negatives(run: Run) -> str:
         return ""
     after = int(np.argmax(below.any(axis=0)))
     index = int(np.argmax(below[:, after]))
-    crossing = np.interp(
-        0, run._values[index, [after, after - 1]], run.t[[after, after - 1]]
-    )
+    crossing = np.interp(0, run._values[index, [after, after - 1]], run.t[[after, after - 1]])
     return (
         f"{run.model.states[index]} goes below zero at t = {crossing:.3g}, and the run means "
         "nothing after that. Look for a negative rate, or an outflow that goes on when it is empty."
@@ -95,9 +85,7 @@ def _negatives(run: Run) -> str:
 def _without_lost_infection(run: Run) -> Problem | None:
     """If something sank below the floor and could grow again, say so and empty it for good."""
     model, problem = run.model, run._problem
-    seeds = carriers(model) or tuple(
-        x for x in model.states if x not in counters(model)
-    )
+    seeds = carriers(model) or tuple(x for x in model.states if x not in counters(model))
     rows = np.array([model.states.index(seed) for seed in seeds], dtype=int)
     values = run._values[rows]
     under = np.abs(values) < FLOOR
@@ -114,9 +102,7 @@ def _without_lost_infection(run: Run) -> Problem | None:
         time, lost = float(run.t[column]), sunk[:, column]
         params = np.array(values_at(problem.params.values(), time))
         with np.errstate(all="ignore"):
-            matrix = jacobian(time, *run._values[:, column], *params)[
-                np.ix_(lost, lost)
-            ]
+            matrix = jacobian(time, *run._values[:, column], *params)[np.ix_(lost, lost)]
         if np.isfinite(matrix).all() and np.linalg.eigvals(matrix).real.max() > 0:
             names = " and ".join(model.states[row].name for row in rows[lost])
             afloat = np.flatnonzero(~sunk[lost, :column].all(axis=0))

@@ -34,6 +34,4 @@ def exercises(notebook: str) -> Exercises:
     if notebook not in notebook_names():
         raise unknown_name(notebook, notebook_names(), "set of exercises")
     members = vars(import_module(f"{__name__}.{notebook}"))
-    return Exercises(
-        {name: item for name, item in members.items() if isinstance(item, Exercise)}
-    )
+    return Exercises({name: item for name, item in members.items() if isinstance(item, Exercise)})
