@@ -1,0 +1,160 @@
+"""Open a CSV, TSV or xlsx file and find the table in it. Every cell stays text."""
+
+import codecs
+import csv
+import warnings
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import charset_normalizer
+import numpy as np
+import pandas as pd
+
+from epilib.core.errors import EpilibError
+from epilib.data.layout import Layout, find_layout, no_table
+from epilib.data.words import key, listing
+
+MAX_BYTES = 500_000_000
+TOP_ROWS = 200  # enough to find the headings and to see what each column holds
+UNCLOSED = "The file is not well-formed CSV. Look for a quotation mark that is never closed."
+WESTERN = set("áéíóúüñçàèâêîôûãõëïöäÁÉÍÓÚÜÑÇ¿¡°ºª’–—\xa0")
+
+
+@dataclass(frozen=True)
+class Table:
+    layout: Layout
+    read: Callable[[list[int]], pd.DataFrame]  # these columns, indexed by row number from 1
+    widths: "pd.Series[int] | None" = None  # cells in each row of a text file
+    encoding: str = "utf-8"
+
+
+def open_table(path: Path, date: str | None, encoding: str | None, sheet: str | None) -> Table:
+    if not path.is_file():
+        raise EpilibError(
+            f"There is no file at {path.absolute()}. Download the file, put it beside the "
+            "notebook and pass its name, with the ending (such as .csv)."
+        )
+    _check_size(path.stat().st_size)
+    with path.open("rb") as file:
+        start = file.read(4096)
+    if start.startswith(b"PK\x03\x04"):
+        return _workbook(path, date, sheet)
+    if start.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b", b"<!", b"<html", b"{", b"[")):
+        raise EpilibError(
+            f"{path.name} is not a CSV or xlsx file: it looks like an old .xls workbook, a PDF, an "
+            "archive, JSON or a web page. Unpack it, download the raw file, or save it as CSV."
+        )
+    try:
+        return _text(path, date, encoding or _encoding(path, start))
+    except UnicodeDecodeError as error:
+        near = error.object[max(error.start - 20, 0) : error.end + 20].decode("ascii", "replace")
+        raise EpilibError(
+            f"{path.name} is not {error.encoding} text near {near!r}. Retype that character, "
+            "pass the right encoding= (such as 'cp1252'), or save the file as CSV UTF-8."
+        ) from None
+    except (UnicodeError, LookupError) as error:
+        raise EpilibError(f"{error}. Pass an encoding= such as 'utf-8' or 'cp1252'.") from None
+    except csv.Error:
+        raise EpilibError(UNCLOSED) from None
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise EpilibError(
+            f"The file holds {size / 1e6:,.0f} MB and the limit is {MAX_BYTES / 1e6:,.0f} MB. "
+            "Download fewer places or columns."
+        )
+
+
+def _encoding(path: Path, start: bytes) -> str:
+    if b"\0" in start[:8] or start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        wide = charset_normalizer.from_bytes(start).best()
+        return wide.encoding if wide else "utf-16"
+    with path.open("rb") as file:
+        sample = b"".join(islice((line for line in file if not line.isascii()), 5000))
+    unusual = [c for c in sample.decode("utf-8", "replace") if not c.isascii()]
+    if unusual.count("\ufffd") <= len(unusual) / 4:
+        return "utf-8"
+    # A few accents among digits are too little for a detector, so the usual suspects go first.
+    high = bytes(byte for byte in sample if byte > 127)
+    for name in ("cp1252", "cp850", "mac_roman"):
+        if sum(c in WESTERN for c in high.decode(name, "replace")) > 0.9 * len(high):
+            return name
+    guess = charset_normalizer.from_bytes(sample).best()
+    return guess.encoding if guess else "cp1252"
+
+
+def _text(path: Path, date: str | None, encoding: str) -> Table:
+    encoding = "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding
+    with path.open(encoding=encoding) as file:
+        lines = list(islice(file, TOP_ROWS))
+    tops = {}
+    for separator in ",;\t|":
+        try:
+            tops[separator] = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+        except csv.Error:  # one enormous cell: this is not the separator
+            tops[separator] = [["…"]]
+    found = {sep: layout for sep, top in tops.items() if (layout := find_layout(top, date))}
+    if not found:
+        raise no_table(max(tops.values(), key=lambda top: sum(map(len, top))), date)
+    separator = max(found, key=lambda sep: len(found[sep].headings))
+    # pandas overlooks a row with a cell too many when it is asked for only some columns.
+    with path.open(encoding=encoding) as file:
+        rows = csv.reader(file, delimiter=separator, skipinitialspace=True)
+        widths = np.fromiter(map(len, rows), dtype=int)
+
+    def read(columns: list[int]) -> pd.DataFrame:
+        try:
+            with path.open(encoding=encoding) as file:
+                frame = pd.read_csv(
+                    file, sep=separator, skiprows=found[separator].row, usecols=columns,
+                    index_col=False, dtype=object, na_filter=False, skipinitialspace=True,
+                    skip_blank_lines=False,
+                )  # fmt: skip
+        except ValueError:
+            raise EpilibError(UNCLOSED) from None
+        frame.columns = pd.Index(sorted(columns))
+        frame.index += found[separator].row + 2
+        return frame
+
+    return Table(found[separator], read, pd.Series(widths, np.arange(len(widths)) + 1), encoding)
+
+
+def _workbook(path: Path, date: str | None, sheet: str | None) -> Table:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            _check_size(sum(item.file_size for item in archive.infolist()))
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            sheets = pd.read_excel(
+                path, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
+            )
+    except (EpilibError, ImportError):
+        raise
+    except Exception as error:  # a damaged workbook fails in many ways
+        raise EpilibError(
+            f"{path.name} is not a readable xlsx workbook ({error}). If it is a zip archive, "
+            "unpack it; otherwise save it again as xlsx or CSV."
+        ) from None
+    grids = {
+        name: cells.map(_cell_text)
+        for name, cells in sheets.items()
+        if sheet is None or key(name) == key(sheet)
+    }
+    tops = {name: grid.head(TOP_ROWS).to_numpy().tolist() for name, grid in grids.items()}
+    found = {name: layout for name, top in tops.items() if (layout := find_layout(top, date))}
+    if len(found) > 1 or not grids:
+        raise EpilibError(f"Choose a sheet with sheet=. The workbook has {listing(sheets)}.")
+    if not found:
+        raise no_table(max(tops.values(), key=len), date)
+    ((name, layout),) = found.items()
+    body = grids[name].iloc[layout.row + 1 :]
+    return Table(layout, lambda columns: body[sorted(columns)].set_axis(body.index + 1))
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float):  # with an exponent, 1.234 cannot be taken for thousands
+        return "" if np.isnan(value) else f"{value:.16e}"
+    return str(value)

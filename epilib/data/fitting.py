@@ -1,0 +1,102 @@
+"""Estimate a model's unknowns from counts, by maximum likelihood."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from epilib.core.errors import warn
+from epilib.core.inputs import Values, require_model
+from epilib.core.model import Model
+from epilib.data import noise as noises
+from epilib.data.likelihood import Likelihood, Point
+from epilib.data.observations import observe
+from epilib.data.result import Fit
+from epilib.data.search import Ridge, best_point, refine
+
+
+def fit(
+    model: Model,
+    times: Any,
+    data: Mapping[Any, Any],
+    *,
+    guess: Values,
+    initial: Values,
+    params: Values | None = None,
+    noise: str = "normal",
+    at_most: Values | None = None,
+) -> Fit:
+    """Find the values that make the data likeliest, with a 95% interval for each.
+
+    Estimates are kept positive, and a guess may be a thousand times off. A warning says when the
+    data do not determine an unknown, or the model does not describe the data.
+
+    Args:
+        model: The model.
+        times: When the counts were made. Dates become days, and time 0 is then one reporting
+            interval before the first date.
+        data: The counts, by what was counted: a compartment such as ``"I"``, a formula such as
+            ``"I + R"``, or an arrow such as ``"S -> I"`` for new cases since the time before.
+            None or NaN marks a missing count.
+        guess: A rough value for each unknown: a parameter, a compartment (for its starting
+            value), or ``"reporting"``, the fraction that is counted. ``"reporting S -> I"`` is
+            the fraction for that series alone. A guess overrides ``params`` and ``initial``.
+        initial: The compartments at time 0. A value may be a formula, as in ``"763 - I"``.
+        params: The parameters that are known, and any known reporting fraction.
+        noise: ``"normal"`` (least squares), ``"poisson"`` or ``"negative_binomial"``.
+        at_most: Upper limits for unknowns, such as 1 for a proportion.
+    """
+    require_model(model)
+    noise = noises.noise_name(noise)
+    observations = observe(model, times, data, noise)
+    params, at_most = ({} if given is None else given for given in (params, at_most))
+    like = Likelihood(model, observations, noise, guess, params, initial, at_most)
+    with np.errstate(all="ignore"):  # the search tries absurd values on purpose
+        best, intervals = _with_intervals(like, best_point(like))
+    result = Fit(like, best, intervals)
+    for caution in _cautions(like, best, result):
+        warn(caution)
+    return result
+
+
+def _with_intervals(like: Likelihood, best: Point) -> tuple[Point, list[tuple[float, float]]]:
+    for attempts_left in range(4, -1, -1):
+        ridges = [Ridge(like, best, i) for i in range(len(like.names))]
+        intervals = [(ridge.end(-1), ridge.end(1)) for ridge in ridges]
+        # Walking the ridges sometimes leads to a better fit than the one they started from.
+        seen = min((p for ridge in ridges for p in ridge.points.values()), key=lambda p: p.cost)
+        if seen.cost > best.cost - 0.01:
+            break
+        if attempts_left:
+            best = refine(like, seen.x, tolerance=1e-10)
+        else:
+            warn("The search was still improving when it stopped. Fit again from these estimates.")
+    return best, intervals
+
+
+def _cautions(like: Likelihood, best: Point, result: Fit) -> list[str]:
+    cautions = []
+    if loose := result.undetermined:
+        cautions.append(
+            f"The data do not determine {' or '.join(loose)}: very different values fit about as "
+            "well. Go by the intervals, add data, or fix a value that is known from elsewhere."
+        )
+    rows, means = like.data.counts, like.means(best.x)
+    level = np.broadcast_to(np.nanmean(rows, axis=1, keepdims=True), rows.shape)[like.seen]
+    flat = noises.cost(
+        like.noise, like.counts, level, noises.best_size(like.noise, like.counts, level)
+    )
+    spare = len(like.counts) - len(like.names)
+    if best.cost > flat + 2 and np.ptp(like.counts - level) > 0:
+        cautions.append(
+            "Even the best fit is worse than a flat line, so the estimates mean little. Check that "
+            "initial has someone infected and is in the data's units, and what the data count."
+        )
+    elif like.noise == noises.POISSON:
+        scatter = np.sum(noises.misfits(like.noise, like.counts, means, 1.0) ** 2) / spare
+        if scatter > max(2, 1 + 5 * np.sqrt(2 / spare)):
+            cautions.append(
+                f"The counts vary {scatter:.0f} times as much as Poisson noise allows, so the "
+                "intervals are too narrow. Try noise='negative_binomial', or another model."
+            )
+    return cautions

@@ -1,0 +1,63 @@
+"""How counts scatter about a model's curve, and so how likely they are."""
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import betaln, gammaln, xlogy
+
+from epilib.core.errors import unknown_name
+from epilib.core.inputs import Array
+
+NORMAL, POISSON, NEGATIVE_BINOMIAL = "normal", "poisson", "negative_binomial"
+# A count where the model has nobody is very unlikely, but must not stop the search.
+LEAST_MEAN = 1e-9
+
+
+def noise_name(noise: object) -> str:
+    name = str(noise).lower().replace("-", "_").replace(" ", "_")
+    if name not in (NORMAL, POISSON, NEGATIVE_BINOMIAL):
+        raise unknown_name(noise, (NORMAL, POISSON, NEGATIVE_BINOMIAL), "noise called")
+    return name
+
+
+def misfits(noise: str, counts: Array, means: Array, size: float) -> Array:
+    """Residuals whose sum of squares is least where the likelihood is greatest.
+
+    For counts these are deviance residuals, so that one least-squares solver serves all three.
+    """
+    if noise == NORMAL:
+        return (counts - means) / size
+    means = np.maximum(means, 0) + LEAST_MEAN
+    half = xlogy(counts, counts / means)
+    if noise == POISSON:
+        half -= counts - means
+    else:
+        half -= (counts + size) * np.log1p((counts - means) / (means + size))
+    return np.array(np.sign(counts - means) * np.sqrt(2 * np.maximum(half, 0)))
+
+
+def cost(noise: str, counts: Array, means: Array, size: float) -> float:
+    """Minus twice the log-likelihood. `size` is the standard deviation, or the dispersion."""
+    if noise == NORMAL:
+        return float(np.sum(np.log(2 * np.pi * size**2) + ((counts - means) / size) ** 2))
+    means = np.maximum(means, 0) + LEAST_MEAN
+    if noise == POISSON:
+        return float(-2 * np.sum(xlogy(counts, means) - means - gammaln(counts + 1)))
+    ways = -betaln(counts + 1, size) - np.log(counts + size)
+    chances = size * np.log1p(means / size) + counts * np.log1p(size / means)
+    return float(-2 * np.sum(ways - chances))
+
+
+def best_size(noise: str, counts: Array, means: Array) -> float:
+    """The amount of scatter that makes these counts likeliest."""
+    if noise == NORMAL:
+        # Data with no noise at all would otherwise be judged by the solver's rounding errors.
+        floor = 1e-6 * (np.abs(counts).max() or 1.0)
+        return float(np.sqrt(np.mean((counts - means) ** 2) + floor**2))
+    if noise == POISSON:
+        return 1.0
+    found = minimize_scalar(
+        lambda log_size: cost(noise, counts, means, np.exp(log_size)),
+        bounds=(np.log(1e-2), np.log(1e6)),
+        method="bounded",
+    )
+    return float(np.exp(found.x))

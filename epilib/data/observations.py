@@ -1,0 +1,140 @@
+"""The data that a model is fitted to: checked, and matched to what a run predicts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+
+from epilib.core.errors import EpilibError, brief, warn
+from epilib.core.inputs import Array, flow_weights, output_times
+from epilib.core.model import Model
+from epilib.core.parsing import normalise
+from epilib.solvers.integration import Problem, solve
+from epilib.solvers.run import Run
+
+MAX_TIMES = 100_000
+
+
+@dataclass(frozen=True)
+class Observations:
+    times: Array
+    keys: list[str]
+    counts: Array  # a row for each key; NaN where missing
+    flows: dict[str, sympy.Expr]  # the rate behind each key that is an arrow
+
+    def predict(self, problem: Problem) -> Array:
+        """What the model says of each series, before under-reporting and noise."""
+        grid = np.union1d(0.0, self.times)
+        rows, run = {}, None
+        for key, rate in self.flows.items():
+            total = solve(problem, grid, rate).values[-1]
+            rows[key] = np.diff(total, prepend=0.0)
+        for key in self.keys:
+            if key not in rows:
+                run = run or Run(problem, grid, solve(problem, grid))
+                rows[key] = run[key]
+        return np.array([rows[key][-len(self.times) :] for key in self.keys])
+
+
+def observe(model: Model, times: Any, data: Mapping[Any, Any], noise: str) -> Observations:
+    if not isinstance(data, Mapping) or not data:
+        raise EpilibError(
+            'Say what was counted, with a dict: {"I": counts} for people ill now, or '
+            '{"S -> I": counts} for new cases.'
+        )
+    days, dates = _days(times)
+    keys = [str(key) for key in data]
+    counts = np.array([_counts(str(key), data[key], len(days), dates, noise) for key in data])
+    flows = {}
+    for key, row in zip(keys, counts, strict=True):
+        if "->" not in normalise(key):
+            model.formula(key)  # Raises if the model has no such compartment.
+            continue
+        chosen = zip(model.flows, flow_weights(model, key), strict=True)
+        flows[key] = sympy.Add(*(flow.rate for flow, on in chosen if on))
+        _check_flow(key, days, row, dates is not None)
+        if days[0] == 0:
+            row[0] = np.nan
+    return Observations(days, keys, counts, flows)
+
+
+def _as_dates(times: Any) -> Any:
+    """`times` as NumPy dates, or None if they are something else."""
+    array = np.asarray(times)
+    if array.ndim == 1 and len(array) and (array.dtype.kind == "M" or hasattr(array[0], "year")):
+        return array.astype("datetime64[s]")
+    return None
+
+
+def _days(times: Any) -> tuple[Array, Any]:
+    if isinstance(times, str) or np.ndim(times) != 1 or not 2 <= len(times) <= MAX_TIMES:
+        raise EpilibError(
+            f"times must list when each count was made (2 to {MAX_TIMES:,} numbers or dates), "
+            f"such as range(1, 15) or counts.index, not {brief(times)}."
+        )
+    dates = _as_dates(times)
+    if dates is not None:
+        days = output_times((dates - dates[0]) / np.timedelta64(1, "D"))
+        # The first count covers a reporting interval like any other, so time starts before it.
+        return days + np.median(np.diff(days)), dates
+    days = output_times(times)
+    if days[0] < 0:
+        raise EpilibError(
+            f"The times begin at {days[0]:g}, but initial holds at time 0. Shift them."
+        )
+    return days, None
+
+
+def _counts(key: str, given: Any, length: int, dates: Any, noise: str) -> Array:
+    if dates is not None and hasattr(given, "reindex") and _as_dates(given.index) is not None:
+        given = given.reindex(dates)  # Series with dates of their own are matched by date.
+    try:
+        counts: Array = np.ma.filled(np.ma.array(given, dtype=float, copy=True), np.nan)
+    except (TypeError, ValueError):
+        raise EpilibError(
+            f"The counts for {key} must be numbers, with None or NaN where one is missing."
+        ) from None
+    if counts.shape != (length,):
+        raise EpilibError(
+            f"There are {length} times but {counts.size} counts for {key}. Give one list, with a "
+            "count for each time and None or NaN where one is missing."
+        )
+    if np.isnan(counts).all() or (abs(counts) > 1e30).any():
+        raise EpilibError(f"The counts for {key} are all missing, or one is infinite. Check them.")
+    if noise != "normal" and (counts < 0).any():
+        raise EpilibError(
+            f"{key} has a negative count ({np.nanmin(counts):g}), which {noise} noise cannot "
+            "give. Mark corrections as missing with counts.where(counts >= 0), or add them "
+            "into weekly sums."
+        )
+    if noise != "normal" and (counts % 1 > 0).any() and np.nanmax(counts) <= 1:
+        raise EpilibError(
+            f"{key} holds fractions, but {noise} noise is for numbers of people. Work in head "
+            "counts, or pass noise='normal'."
+        )
+    return counts
+
+
+def _check_flow(key: str, days: Array, counts: Array, dated: bool) -> None:
+    """New cases are counted since the time before, which is easy to get wrong."""
+    gaps = np.diff(days)
+    if days[0] == 0 and abs(counts[0]) > 0:
+        warn(f"The count of {key} at time 0 covers no time and is left out. Start times later.")
+    if days[0] > 1.5 * gaps.max() and not np.isnan(counts[0]):
+        warn(
+            f"The first count of {key} is taken to cover all of time 0 to {days[0]:g}. If it does "
+            "not, mark it as missing or shift the times."
+        )
+    if dated and ((gaps > 1.5 * np.median(gaps)) & ~np.isnan(counts[1:])).any():
+        warn(
+            f"Some dates are skipped, and the next count of {key} is taken to cover the gap. If "
+            "it does not, put the dates back as missing, as counts.asfreq('D') does."
+        )
+    rises = np.diff(counts[~np.isnan(counts)])
+    if len(rises) > 6 and rises.min() >= 0 and rises[-3:].max() < rises.max() / 4:
+        warn(
+            f"The counts for {key} only rise and then level off, like a running total, but an "
+            "arrow means new cases. If they are totals, fit their differences."
+        )

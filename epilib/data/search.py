@@ -1,0 +1,193 @@
+"""Find the likeliest values from a poor guess, and how far each can move from there."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq, least_squares
+from scipy.special import fdtri
+
+from epilib.core.errors import EpilibError
+from epilib.core.inputs import Array
+from epilib.data.likelihood import Likelihood, Point
+from epilib.data.noise import NEGATIVE_BINOMIAL, POISSON
+
+Mask = NDArray[np.bool_]
+
+DECADE = np.log(10)
+REACH = 12 * DECADE  # no unknown strays further than this from its guess
+OPEN = 4 * DECADE  # an interval that has not closed this far out is taken to have no end
+NUDGE = 1e-5  # for derivatives: far above the solver's error, and far below any curvature
+TETHER = 3e-3  # too weak to bias an estimate, but stops one that has no effect from drifting
+CHI_SQUARED_95 = 3.841458820694124
+
+
+def best_point(like: Likelihood) -> Point:
+    """Try many starts, roughly, and then refine the most promising."""
+    scale = 0.02 * np.abs(like.counts).max() or 1.0
+
+    def rough(x: Array) -> Array:
+        # Close to a log scale, on which an epidemic of quite the wrong size still shows the way.
+        return np.arcsinh(like.counts / scale) - np.arcsinh(like.means(x) / scale)
+
+    starts = np.vstack([like.guess, _starts(like)])
+    scores = np.array([np.sum(rough(x) ** 2) for x in starts])
+    if not np.isfinite(scores).any():
+        like.expected(like.guess)  # Raises with the solver's reason, if it has one.
+        raise EpilibError(
+            "The model gives no usable values near this guess. Check that no rate in params is "
+            "far too fast for these times, and that no series divides by zero."
+        )
+    free = np.ones(len(like.names), dtype=bool)
+    ends = [like.point(like.guess)]
+    for i in dict.fromkeys([0, *np.argsort(scores)[: 4 + 2 * len(free)]]):
+        ends.append(like.point(_descend(like, rough, starts[i], free, 1e-3)))
+        lowest = min(point.cost for point in ends)
+        if sum(point.cost < lowest + 0.5 for point in ends[1:]) > len(free):
+            break  # several starts agree
+    # Ends that differ only where it makes no difference to the curve count as one.
+    distinct = {f"{point.cost:.0f}": point for point in ends}
+    hopeful = sorted(distinct.values(), key=lambda point: point.cost)[:3]
+    best = min((refine(like, point.x) for point in hopeful), key=lambda point: point.cost)
+    return refine(like, best.x, tolerance=1e-10)
+
+
+def _starts(like: Likelihood) -> Array:
+    """Points spread over the sizes that each unknown could sensibly have."""
+    low, high = like.guess - 3.3 * DECADE, like.guess + 3.3 * DECADE
+    count = len(like.names)
+    for i, doubled in enumerate(like.guess + np.log(2) * np.eye(count)):
+        if like.most[i] < np.inf:
+            low[i], high[i] = np.log(like.most[i]) - 2.5 * DECADE, np.log(like.most[i])
+        elif like.names[i] in map(str, like.model.parameters):
+            # Whatever its units, a rate that shapes the data acts from about once to a few
+            # hundred times in their span. This is what rescues a beta that lacks its 1/N.
+            with suppress(EpilibError):
+                change = like.speeds(like.problem(doubled)) - like.speeds(like.problem(like.guess))
+                once = like.guess[i] - np.log(np.abs(change).max())
+                if abs(once - like.guess[i]) < REACH - 2 * DECADE:
+                    low[i], high[i] = once - 0.5 * DECADE, once + 2.3 * DECADE
+    chance = np.random.default_rng(0)  # seeded: the same call gives the same fit
+    wide = chance.uniform(low, high, (20 * count, count))
+    # The same again with only some unknowns moved, since most of a guess is often right.
+    partly = np.where(chance.random(wide.shape) < 0.5, wide, like.guess)[: 8 * count]
+    return np.unique(np.vstack([wide, partly]), axis=0)
+
+
+def _jacobian(function: Callable[[Array], Array], x: Array, here: Array) -> Array:
+    # Nudged downwards, so as never to cross an upper limit.
+    columns = [(here - function(x - NUDGE * unit)) / NUDGE for unit in np.eye(len(x))]
+    return np.nan_to_num(np.transpose(columns), posinf=0.0, neginf=0.0)
+
+
+def _descend(
+    like: Likelihood, misfits: Callable[[Array], Array], x: Array, free: Mask, tolerance: float
+) -> Array:
+    """Least squares over the `free` unknowns, the others staying as they are in `x`."""
+    low = (like.guess - REACH)[free]
+    high = np.minimum(like.guess + REACH, np.log(like.most))[free]
+    x = x.copy()
+    x[free] = np.clip(x[free], low, high)
+
+    def moved(shift: Array) -> Array:
+        full = x.copy()
+        full[free] += shift - 1
+        return full
+
+    def function(shift: Array) -> Array:
+        return np.append(misfits(moved(shift)), TETHER * (shift - 1))
+
+    # SciPy sizes its first step by the starting vector, so that is shifted to all ones.
+    ones = np.ones(free.sum())
+    if not free.any() or not np.isfinite(function(ones)).all():
+        return x
+    found = least_squares(
+        function,
+        ones,
+        lambda shift: _jacobian(function, shift, function(shift)),
+        bounds=(low - x[free] + 1, high - x[free] + 1),
+        ftol=tolerance,
+        xtol=1e-9,
+        max_nfev=25 if tolerance > 1e-4 else 100,
+    )
+    return moved(found.x)
+
+
+def refine(like: Likelihood, x: Array, held: int | None = None, tolerance: float = 1e-5) -> Point:
+    """The nearest maximum of the likelihood, with unknown number `held` kept as it is."""
+    free = np.arange(len(x)) != held
+    point = like.point(x)
+    # The curve and the dispersion hardly affect each other, so taking turns settles quickly.
+    for _ in range(20 if like.noise == NEGATIVE_BINOMIAL else 1):
+        before = point.cost
+        x = _descend(like, partial(like.misfits, size=point.size), x, free, tolerance)
+        point = like.point(x)
+        if not before - point.cost > max(1e3 * tolerance, 1e-5):
+            break
+    return point
+
+
+def threshold(like: Likelihood) -> float:
+    """How far the cost may rise within a 95% interval."""
+    if like.noise == POISSON:
+        return CHI_SQUARED_95
+    # The amount of noise is itself estimated, which widens intervals as Student's t does.
+    count, spare = len(like.counts), len(like.counts) - len(like.names)
+    return float(count * np.log1p(fdtri(1, spare, 0.95) / spare))
+
+
+class Ridge:
+    """The best fits as one unknown is held at value after value: its profile likelihood."""
+
+    def __init__(self, like: Likelihood, best: Point, held: int) -> None:
+        self.like, self.best, self.held = like, best, held
+        self.points = {float(best.x[held]): best}
+        slopes = _jacobian(
+            lambda x: like.misfits(x, best.size), best.x, like.misfits(best.x, best.size)
+        )
+        stiffness = slopes.T @ slopes
+        damping = 1e-12 * np.trace(stiffness) + 1e-2
+        covariance = np.linalg.inv(stiffness + damping * np.eye(len(best.x)))
+        self.error = float(np.sqrt(covariance[held, held]))
+        self.direction = covariance[held] / covariance[held, held]
+
+    def rise(self, value: float) -> float:
+        """How much worse than the best fit is the best with this logarithm of the unknown."""
+        while value not in self.points:
+            near, *others = sorted(self.points, key=lambda known: abs(known - value))
+            # Short strides along the ridge: a long one would land on the plain beside it.
+            to = value if abs(value - near) <= 1 else near + float(np.sign(value - near))
+            x, direction = self.points[near].x, self.direction
+            if others:
+                direction = (x - self.points[others[0]].x) / (near - others[0])
+            starts = np.array([x + (to - near) * direction, x])
+            starts = np.minimum(starts, np.log(self.like.most))
+            starts[:, self.held] = to
+            start = min(map(self.like.point, starts), key=lambda point: point.cost)
+            self.points[to] = refine(self.like, start.x, self.held)
+        return min(self.points[value].cost - self.best.cost, 1e12)
+
+    def end(self, side: int) -> float:
+        """The lower (-1) or upper (1) end of the 95% interval: 0 or the limit if it has none."""
+        target = np.sqrt(threshold(self.like))
+        centre, most = float(self.best.x[self.held]), float(self.like.most[self.held])
+        guess = self.like.guess[self.held]
+        furthest = min(max(side * (guess - centre), 0) + OPEN, side * (np.log(most) - centre)
+                       if side > 0 else np.inf)  # fmt: skip
+
+        def excess(distance: float) -> float:  # nearly a straight line, so its root is quick
+            return float(np.sqrt(max(self.rise(centre + side * distance), 0)) - target)
+
+        inside, outside = 0.0, min(1.1 * target * self.error, 0.5, furthest)
+        while excess(outside) < 0:
+            if outside >= furthest:
+                return most if side > 0 else 0.0
+            inside, outside = outside, min(2 * outside, outside + 1, furthest)
+        distance = brentq(excess, inside, outside, xtol=1e-3 * (outside - inside))
+        beyond = [x for x in self.points if side * (x - centre) > distance]
+        nearest = self.points[min(beyond, key=lambda x: side * x)] if beyond else self.best
+        if nearest.cost == np.inf and abs(excess(distance)) > 0.1:
+            return most if side > 0 else 0.0  # the solver gave out before the data objected
+        return float(np.exp(centre + side * distance))

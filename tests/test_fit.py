@@ -1,0 +1,170 @@
+"""Fits against published values, closed forms, SciPy's distributions and simulated truth."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import epilib as epi
+
+pytestmark = pytest.mark.filterwarnings("error::epilib.core.errors.EpilibWarning")
+
+SIR = epi.Model("N = S + I + R\nS -> I : beta*S*I/N\nI -> R : gamma*I", infected=["I"])
+PER_PERSON = epi.Model("S -> I : beta*S*I\nI -> R : gamma*I", infected=["I"])
+DAYS = np.arange(1, 15)
+IN_BED = np.array([3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4])
+GUESS = {"beta": 1, "gamma": 0.3}
+
+
+def school(data=None, times=DAYS, model=SIR, **options):
+    options = {"guess": GUESS, "initial": {"S": 762, "I": 1}} | options
+    return epi.fit(model, times, data or {"I": IN_BED}, **options)
+
+
+def test_boarding_school():
+    fit = school()
+    assert fit.params == pytest.approx({"beta": 1.66923, "gamma": 0.44345}, abs=1e-5)
+    assert np.sum(fit.residuals["I"] ** 2) == pytest.approx(4121.94, abs=0.01)
+    assert 1 - fit.run.final("S") / 763 == pytest.approx(0.97, abs=0.005)
+    assert "<td>beta</td><td>1.67</td>" in fit._repr_html_()
+
+
+def test_eyam():
+    data = {"S": [254, 235, 201, 153.5, 121, 108, 97, 83], "I": [7, 14.5, 22, 29, 21, 8, 8, 0]}
+    fit = school(data, [0, 0.5, 1, 1.5, 2, 2.5, 3, 4], PER_PERSON, initial={"S": 254, "I": 7})
+    assert fit.params == pytest.approx({"beta": 0.0176649, "gamma": 2.82781}, rel=5e-6)
+
+
+@pytest.mark.parametrize("beta_off", [1e-3, 1e3])
+@pytest.mark.parametrize("gamma_off", [1e-3, 1e3])
+def test_guesses_a_thousand_times_off(beta_off, gamma_off):
+    fit = school(model=PER_PERSON, guess={"β": 0.002 * beta_off, "γ": 0.44 * gamma_off})
+    assert fit.params == pytest.approx({"beta": 1.66923 / 763, "gamma": 0.44345}, rel=2e-5)
+
+
+def test_a_constant_inflow_gives_the_textbook_intervals():
+    counts, days = np.array([12, 9, 14, 11, 8, 13]), range(1, 7)
+    options = {"model": epi.Model("-> X : a"), "guess": {"a": 1}, "initial": {}}
+    normal = school({"-> X": counts}, days, **options)
+    student = stats.t.interval(0.95, 5, counts.mean(), stats.sem(counts))
+    assert normal.intervals["a"] == pytest.approx(student, rel=1e-3)
+    poisson = school({"-> X": counts}, days, noise="poisson", **options)
+    values, rise, cutoff = poisson.profile("a", [8, 11, 15])
+    log_likelihood = [stats.poisson.logpmf(counts, a).sum() for a in (counts.mean(), *values)]
+    assert rise == pytest.approx(2 * (log_likelihood[0] - np.array(log_likelihood[1:])), abs=1e-5)
+    assert cutoff == pytest.approx(stats.chi2.ppf(0.95, 1))
+    assert poisson.aic == pytest.approx(2 - 2 * log_likelihood[0])
+
+
+def test_aic_counts_the_noise_as_a_parameter():
+    fit = school()
+    density = stats.norm.logpdf(IN_BED, fit.expected["I"], fit.scatter)
+    assert fit.aic == pytest.approx(6 - 2 * density.sum())
+    fit = school(noise="negative-binomial")
+    k = fit.scatter * np.array([[1], [0.98], [1.02]])
+    density = stats.nbinom.logpmf(IN_BED, k, k / (k + fit.expected["I"])).sum(axis=1)
+    assert fit.aic == pytest.approx(6 - 2 * density[0])
+    assert density.argmax() == 0
+
+
+@pytest.mark.parametrize("noise", ["normal", "poisson", "negative_binomial"])
+def test_intervals_cover_the_truth(noise):
+    # Decay from an unknown start: two correlated unknowns, and quick enough to repeat.
+    decay, days, chance = epi.Model("I -> : gamma*I"), np.arange(20), np.random.default_rng(1)
+    truth = {"gamma": 0.15, "I": 200}
+    means = 200 * np.exp(-0.15 * days)
+    draw = {
+        "normal": lambda: chance.normal(means, 8),
+        "poisson": lambda: chance.poisson(means),
+        "negative_binomial": lambda: chance.negative_binomial(8, 8 / (8 + means)),
+    }[noise]
+    covered, errors = [], []
+    for _ in range(25):
+        fit = school({"I": draw()}, days, decay, guess=truth, initial={}, noise=noise)
+        for name, (low, high) in fit.intervals.items():
+            covered.append(low < truth[name] < high)
+            errors.append((fit.estimates[name] - truth[name]) / ((high - low) / 2 / 1.96))
+    assert np.mean(covered) >= 0.86
+    # Nor are they too wide: the estimates scatter by the standard error that the width implies.
+    assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(1, abs=0.3)
+
+
+def test_flows_dates_gaps_reporting_and_an_unknown_start_together():
+    weeks = 7 * np.arange(16)
+    run = epi.simulate(SIR, {"beta": 0.4, "gamma": 0.2}, {"S": 999_700, "I": 300}, weeks)
+    dates = pd.date_range("2021-03-07", periods=15, freq="7D")
+    cases = pd.Series(0.25 * np.diff(run.flow("S -> I")), dates)
+    cases.iloc[4] = np.nan
+    ill = pd.Series(run["I"][1:], dates).iloc[::-3]  # fewer dates, newest first
+    fit = epi.fit(
+        SIR,
+        cases.index,
+        {"S → I": cases, "I": ill},
+        guess={**GUESS, "I": 1, "reporting S → I": 0.9},
+        initial={"S": "1000000 - I"},
+    )
+    assert list(fit.estimates.values()) == pytest.approx([0.4, 0.2, 300, 0.25], rel=1e-4)
+    assert fit.initial == pytest.approx({"S": 999_700, "I": 300, "R": 0}, rel=1e-4)
+    assert np.isnan(fit.residuals["S → I"][4])
+
+
+def test_a_known_reporting_fraction_and_an_upper_limit():
+    fit = school({"I": IN_BED / 4}, params={"reporting": 0.25})
+    assert fit.params["beta"] == pytest.approx(1.66923, abs=1e-5)
+    fit = school(at_most={"gamma": 0.4})
+    assert fit.params["gamma"] == pytest.approx(0.4) and fit.intervals["gamma"][1] == 0.4
+
+
+def test_the_guess_is_never_the_answer():
+    model = epi.Model("S -> I : a*b*S*I/763\nI -> R : gamma*I\nR -> D : m*R")
+    with pytest.warns(epi.EpilibWarning, match="do not determine m:"):
+        fit = school(model=model, guess={"a": 1, "m": 1}, params={"b": 1, "gamma": 0.44345})
+    assert np.isnan(fit.params["m"]) and fit.intervals["m"] == (0, np.inf)
+    assert fit.params["a"] == pytest.approx(1.66923, abs=1e-4)
+    with pytest.warns(epi.EpilibWarning, match="do not determine a or b"):
+        fit = school(model=model, guess={"a": 1, "b": 1.66923}, params={"m": 0, "gamma": 0.44345})
+    assert np.isnan(list(fit.estimates.values())).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"noise": "poisson"}, "too narrow"),
+        ({"data": {"I": IN_BED[:5]}, "times": DAYS[:5]}, "do not determine gamma"),
+        ({"initial": {"S": 763}}, "flat line"),
+        ({"data": {"S -> I": np.cumsum(IN_BED)}}, "running total"),
+        ({"data": {"S -> I": IN_BED}, "times": DAYS - 1}, "covers no time"),
+        ({"data": {"S -> I": IN_BED}, "times": DAYS + 5}, "all of time 0 to 6"),
+    ],
+)
+def test_cautions(options, message):
+    with pytest.warns(epi.EpilibWarning) as caught:
+        school(**options)
+    assert any(message in str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"guess": {"betta": 1}}, "Did you mean 'beta'"),
+        ({"guess": {"beta": 1}}, "No value is given for gamma"),
+        ({"guess": {"beta": 0, "gamma": 1}}, "above 0"),
+        ({"guess": {**GUESS, "reporting": 30}}, "at most 1"),
+        ({"guess": {}}, "unknowns"),
+        ({"noise": "poison"}, "Did you mean 'poisson'"),
+        ({"times": 14}, "times must list"),
+        ({"times": DAYS[::-1]}, "must rise"),
+        ({"times": DAYS - 3}, "time 0"),
+        ({"data": list(IN_BED)}, "what was counted"),
+        ({"data": {"cases": IN_BED}}, "cases"),
+        ({"data": {"S -> R": IN_BED}}, "S -> I"),
+        ({"data": {"I": IN_BED[1:]}}, "14 times but 13"),
+        ({"data": {"I": [1, 2] + [None] * 12}}, "more counts than unknowns"),
+        ({"data": {"I": IN_BED - 5}, "noise": "poisson"}, "negative count"),
+        ({"data": {"I": IN_BED / 763}, "noise": "poisson"}, "fractions"),
+        ({"initial": {"S": "N - I", "I": 1}}, "depends on S"),
+    ],
+)
+def test_mistakes_are_named(options, message):
+    with pytest.raises(epi.EpilibError, match=message):
+        school(**options)

@@ -1,0 +1,265 @@
+"""Every form of one invented table must give the same series, or a message that settles it."""
+
+import subprocess
+import sys
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import epilib as epi
+
+pytestmark = pytest.mark.filterwarnings("error::epilib.core.errors.EpilibWarning")
+
+DATES = pd.date_range("2021-01-29", periods=6)
+COUNTS = [3, 250, None, 1234, 0, 12500]
+
+
+def lines(date="%Y-%m-%d", number=str, sep=",", head=("date", "cases"), before=()):
+    rows = [
+        (*before, day.strftime(date), "" if n is None else number(n))
+        for day, n in zip(DATES, COUNTS, strict=True)
+    ]
+    return [sep.join(row) for row in (head, *rows)]
+
+
+def across(label, factor=1, date=None):
+    if date:
+        return ",".join([label, *DATES.strftime(date)])
+    return ",".join([label, *("" if n is None else str(n * factor) for n in COUNTS)])
+
+
+def assert_clean(series, factor=1):
+    assert list(series.index) == list(DATES)
+    np.testing.assert_array_equal(series, factor * np.array(COUNTS, dtype=float))
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(rows, saved_as="utf-8", end="\n", **options):
+        path = tmp_path / "año (copia).csv"
+        path.write_bytes(end.join(rows).encode(saved_as))
+        return epi.read_counts(path, **options)
+
+    return read
+
+
+FORMS = {
+    "clean": lines(),
+    "tabs": lines(sep="\t"),
+    "spaces after commas": lines(sep=", "),
+    "day first": lines("%d/%m/%Y"),
+    "month first": lines("%m/%d/%y"),
+    "dots": lines("%d.%m.%Y"),
+    "yyyymmdd": lines("%Y%m%d"),
+    "month names": lines('"%B %d, %Y"'),
+    "Spanish months": [row.replace("Jan", "enero") for row in lines("%d de %b de %Y")],
+    "with a clock": lines("%Y-%m-%dT23:00:00-05:00"),
+    "newest first": lines()[:1] + lines()[:0:-1],
+    "decimal commas": lines(number=lambda n: f"{n},0", sep=";"),
+    "thousands commas": lines(number=lambda n: f'"{n:,}"'),
+    "thousands points": lines(number=lambda n: f"{n:,}".replace(",", "."), sep=";"),
+    "thousands spaces": lines(number=lambda n: f"{n:,}".replace(",", "\xa0")),
+    "both marks": lines(number=lambda n: f"{n:,}".replace(",", ".") + ",00", sep=";"),
+    "titles": ["Daily report, by date", "Date,2021-03-01", "", *lines()],
+    "notes below": [*lines(), "Total,13987", "", "Source: ministry, 2021, page 4"],
+    "empty rows": [part for row in lines() for part in (row, "", ",")],
+    "separator at row ends": lines()[:1] + [row + "," for row in lines()[1:]],
+    "Spanish capitals": lines(head=("PAÍS", " FECHA ", "CASOS"), before=["Perú"]),
+    "no date heading": lines(head=("", "cases")),
+    "across": [across("place", date="%m/%d/%y"), across("Peru")],
+    "serial dates": [
+        "date,cases",
+        *(f"{44225 + i},{row[11:]}" for i, row in enumerate(lines()[1:])),
+    ],
+    "date in pieces": lines("%Y,%m,%d", head=("año", "mes", "día", "casos")),
+}
+
+
+@pytest.mark.parametrize("rows", FORMS.values(), ids=FORMS)
+def test_each_form_gives_the_clean_series(read, rows):
+    assert_clean(read(rows))
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "saved_as", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252", "cp850", "mac_roman"]
+)
+def test_encodings(read, saved_as, end):
+    rows = lines(head=("país", "fecha", "Número"), before=["Perú"]) + ["España,2021-01-29,9"]
+    assert_clean(read(rows, saved_as, end, column="numero", place="PERU"))
+
+
+def test_workbook(tmp_path):
+    path = tmp_path / "cases.xlsx"
+    table = pd.DataFrame({"Fecha": DATES, "Casos": COUNTS, "Tasa": 1.234})
+    with pd.ExcelWriter(path) as book:
+        pd.DataFrame({"Notes": ["Invented"]}).to_excel(book, sheet_name="About", index=False)
+        table.to_excel(book, sheet_name="Data", startrow=3, startcol=1, index=False)
+    assert_clean(epi.read_counts(path, column="casos"))
+    assert (epi.read_counts(path, column="tasa") == 1.234).all()
+    with pd.ExcelWriter(path, mode="a") as book:
+        table.to_excel(book, sheet_name="Más", index=False)
+    with pytest.raises(epi.EpilibError, match="sheet=.*'Data', 'Más'"):
+        epi.read_counts(path, column="casos")
+    assert_clean(epi.read_counts(path, column="casos", sheet="mas"))
+
+
+def test_who_layout_where_na_is_namibia(read):
+    head = ("Country_code", "Country", "WHO_region", "Date_reported", "New_cases")
+    rows = lines(head=head, before=["NA", "Namibia", "AFR"]) + ["PE,Peru,AMR,2021-01-29,9"]
+    assert_clean(read(rows, column="new cases", place="NA"))
+
+
+def test_ecdc_layout_with_a_population_that_looks_like_a_date(read):
+    head = ("countriesAndTerritories", "popData2019", "dateRep", "day", "month", "year", "cases")
+    rows = lines("%d/%m/%Y,%d,%m,%Y", head=head, before=["Costa_Rica", "20010203"])
+    assert_clean(read(rows[:1] + rows[:0:-1], column="cases", place="Costa Rica"))
+
+
+def test_conacyt_layout(read):
+    rows = [across("cve_ent,poblacion,nombre", date="%d-%m-%Y"), across("31,20010203,YUCATAN")]
+    rows += [across("15,17000000,MEXICO", 2), across("000,37010203,Nacional", 3)]
+    assert_clean(read(rows, place="Yucatán"))
+    assert_clean(read(rows, place="nacional"), 3)
+    with pytest.warns(epi.EpilibWarning, match="State of Mexico"):
+        assert_clean(read(rows, place="Mexico"), 2)
+    with pytest.raises(epi.EpilibError, match="place=.*'YUCATAN', 'MEXICO', 'Nacional'"):
+        read(rows)
+
+
+PROVINCES = [across("Province,Country", date="%Y-%m-%d"), across("N,Oz"), across("S,Oz", 2)]
+
+
+def test_provinces_add_up(read):
+    with pytest.warns(epi.EpilibWarning, match="Added up the 2"):
+        assert_clean(read([*PROVINCES, across(",Peru", 7)], place="Oz"), 3)
+
+
+@pytest.mark.parametrize("name", ["", "Total", "Nacional", "All provinces"])
+def test_a_total_is_not_added_to_its_parts(read, name):
+    with pytest.warns(epi.EpilibWarning, match="as a whole"):
+        assert_clean(read([*PROVINCES, across(f"{name},Oz", 4)], place="Oz"), 4)
+
+
+@pytest.mark.parametrize("row", [across("Oz,Oz", 4), across("Commonwealth,Oz", 3)])
+def test_a_total_under_another_name_is_refused(read, row):
+    with pytest.raises(epi.EpilibError, match="cannot be added"):
+        read([*PROVINCES, row], place={"country": "Oz"})
+
+
+def test_numbered_times(read):
+    assert read(["Día;Casos", "2;8", "1;3"]).to_dict() == {1: 3, 2: 8}
+    eyam_style = ["months,0,0.5,1", "S,90,80,60", "I,1,5,9"]
+    assert read(eyam_style, column="I").to_dict() == {0: 1, 0.5: 5, 1: 9}
+    years = ["week,2019,2020,2021", "1,4,5,6", "2,7,8,9"]
+    assert read(years, column="2020").to_dict() == {1: 5, 2: 8}
+    weeks = read(["year_week,cases", "2020-53,1", "2021-01,2"])
+    assert list(weeks.index) == list(pd.to_datetime(["2020-12-28", "2021-01-04"]))
+
+
+AMBIGUOUS = [
+    (["date,n", "01/02/2021,1", "02/02/2021,2"], "dayfirst=", {"dayfirst": False, "date": "date"}),
+    (["day;n", "1;1.000", "2;2.000"], "decimal=", {"decimal": "."}),
+    (["day,a,b", "1,5,1", "2,6,2"], "column=.*'a', 'b'", {"column": "B"}),
+    (["day,a,a", "1,5,1", "2,6,2"], "repeated.*'a'", {"column": 3}),
+    (["day,sex,n", "1,F,1", "1,M,7", "2,F,2"], "'sex' has 'F', 'M'", {"place": {"sex": "f"}}),
+    (["year,week,n", "2020,1,1", "2020,2,2", "2021,1,5"], "'year'", {"place": {"year": 2020}}),
+    (["day,state,n", "1,A,1", "2,A,2", "3,B,5"], "place=.*'A', 'B'", {"place": "a"}),
+    (["step,n", "1,1", "2,2"], "date=", {"date": "step"}),
+    (
+        ["onset,report,n", "2021-01-02,2021-01-09,1", "2021-01-03,2021-01-08,2"],
+        "date=.*'onset', 'report'",
+        {"date": "onset"},
+    ),
+]
+
+
+@pytest.mark.parametrize(("rows", "message", "options"), AMBIGUOUS)
+def test_the_message_names_the_argument_that_settles_it(read, rows, message, options):
+    with pytest.raises(epi.EpilibError, match=message):
+        read(rows)
+    assert list(read(rows, **options)) == [1, 2]
+
+
+@pytest.mark.parametrize(("dayfirst", "month"), [(True, 2), (False, 1)])
+def test_dayfirst(read, dayfirst, month):
+    assert read(["date,n", "01/02/2021,1"], dayfirst=dayfirst).index[0].month == month
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([], "no rows"),
+        (["date,cases"], "no rows"),
+        (lines()[1:], "headings"),
+        (lines(number=lambda n: f"{n:,}"), "Row 5 has 3 cells"),
+        ([*lines(), "2021-02-04,about 5"], "Row 8: 'about 5'"),
+        ([*lines(), "2021-02-04,inf"], "not a number"),
+        ([*lines(), "2021-02-30,5"], "2021-02-30"),
+        ([*lines(), "2021-02-0x,5"], "Row 8"),
+        ([*lines(), "2021-02-03,5"], "more than once"),
+        ([*lines(), "13/02/2021,5"], "two ways"),
+        ([*lines(), '2021-02-04,"5'], "quotation mark"),
+        (["date,n", "21-03-13,1", "21-03-14,2"], "begin with the year"),
+        (["day;n", "1;1,5", "2;2.5"], "points and commas"),
+        (["week,n", "51,1", "52,2", "1,3"], "New Year"),
+        (["<!DOCTYPE html>"], "web page"),
+        (["PK\x03\x04 and no more"], "xlsx"),
+    ],
+)
+def test_faulty_files_are_refused(read, rows, message):
+    with pytest.raises(epi.EpilibError, match=message):
+        read(rows)
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "message", "values"),
+    [
+        (["day,n", "1,5", "2,−3"], {}, "negative.*-3 at time 2", [5, -3]),
+        (["day,n", "1,5", "unknown,3"], {}, "no date", [5]),
+        (["day,n,m", "1,5,5", "2,1"], {"column": "n"}, "cut short", [5, 1]),
+        (["day,state,n", "1,Lima,5", "2,,6"], {"place": "Lima"}, "name no place", [5]),
+        (["day,state,n", "1,Lima,5", "2,Lima*a,6"], {"place": "Lima"}, "respell", [5]),
+        (["day,n", "1,5"], {"place": "Lima"}, "names no places", [5]),
+    ],
+)
+def test_what_is_odd_is_reported(read, rows, options, message, values):
+    with pytest.warns(epi.EpilibWarning, match=message):
+        assert list(read(rows, **options)) == values
+
+
+def test_size_limit_and_missing_file(tmp_path):
+    path = tmp_path / "huge.csv"
+    with pytest.raises(epi.EpilibError, match="no file"):
+        epi.read_counts(path)
+    with path.open("wb") as file:
+        file.truncate(501_000_000)
+    with pytest.raises(epi.EpilibError, match="limit is 500 MB"):
+        epi.read_counts(path)
+    path.unlink()
+
+
+CELLS = st.sampled_from(
+    ["date", "day", "week", "year", "month", "state", "n", "", "1", "2", "3", "-1.234", "1,5", "A"]
+    + ["Total", "2021-01-02", "2021-01-03", "1/2/21", "20211345", '"', "\0", "NA", "²", "1e99"]
+)
+
+
+@settings(deadline=None, max_examples=200, suppress_health_check=list(HealthCheck))
+@given(st.lists(st.lists(CELLS, min_size=2, max_size=4), max_size=5), st.sampled_from([None, "A"]))
+def test_any_table_is_read_or_refused(read, rows, place):
+    try:
+        with warnings.catch_warnings(action="ignore", category=epi.EpilibWarning):
+            series = read([";".join(row) for row in rows], place=place)
+    except epi.EpilibError:
+        return
+    assert series.index.is_unique and series.index.is_monotonic_increasing
+
+
+def test_pandas_waits_until_a_file_is_read():
+    code = "import sys, epilib; epilib.read_counts, epilib.fit; sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
