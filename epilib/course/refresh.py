@@ -1,0 +1,77 @@
+"""Run a notebook and save it clean, so that it reads well anywhere and its diffs are small."""
+
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+
+from epilib.core.errors import EpilibError
+from epilib.course.notebooks import read
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+SECONDS_A_CELL = 600
+METADATA = {
+    "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
+
+
+def refresh(path: Path) -> None:
+    """Run a notebook from the top and save it. If it fails, the file is left as it was."""
+    notebook = read(path)
+    # With no folders to search, the only kernel is this Python, whatever else is installed.
+    kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    started: list[int] = []
+    client = NotebookClient(
+        notebook,
+        km=kernel,
+        timeout=SECONDS_A_CELL,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": path.parent}},
+        on_cell_execute=lambda cell, cell_index: started.append(cell_index),
+    )
+    try:
+        client.execute(cleanup_kc=True)
+    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+        index = started[-1] if started else 0
+        raise EpilibError(
+            f"{path} was left as it was, because cell {index + 1} failed:\n\n"
+            f"{notebook.cells[index].source}\n\n{_cause(error)}"
+        ) from None
+    clean(notebook)
+    draft = path.with_name(f".{path.name}.new")  # An interrupt must not leave half a notebook.
+    draft.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+    draft.replace(path)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, CellExecutionError):
+        return f"{error.ename}: {error.evalue}"
+    if isinstance(error, CellTimeoutError):
+        return f"It was still running after {SECONDS_A_CELL} seconds."
+    return "The kernel died."
+
+
+def clean(notebook: NotebookNode) -> None:
+    """Drop all that belongs to one run, one editor or one computer."""
+    nbformat.v4.upgrade(notebook)  # Gives ids to cells that have none.
+    notebook.metadata = nbformat.from_dict(METADATA)
+    drop_widgets(notebook)
+    for cell in notebook.cells:
+        for key in ("execution", "collapsed", "scrolled", "trusted", "lines_to_next_cell"):
+            cell.metadata.pop(key, None)
+
+
+def drop_widgets(notebook: dict[str, Any]) -> None:
+    """A saved widget reopens as "model not found". Without it, its still picture shows."""
+    notebook["metadata"].pop("widgets", None)
+    for cell in notebook["cells"]:
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop(WIDGET_VIEW, None)
