@@ -51,6 +51,8 @@ RC: dict[Any, Any] = {
     "axes.formatter.use_mathtext": True,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 6),
+    "figure.constrained_layout.h_pad": 0.08,
+    "figure.constrained_layout.w_pad": 0.08,
     "figure.facecolor": "white",
     "axes.facecolor": "white",
     "savefig.facecolor": "white",
@@ -63,7 +65,7 @@ RC: dict[Any, Any] = {
     "ytick.labelcolor": INK,
     "grid.color": FAINT,
     "text.usetex": False,
-    "mathtext.fontset": "dejavusans",
+    "mathtext.fontset": "dejavuserif",  # Without serifs, an italic I reads as a slash.
 }
 
 
@@ -77,6 +79,17 @@ def line_styles(model: Model, names: list[Any]) -> list[dict[str, Any]]:
     keys = [name_of(name) if isinstance(name, str) else str(name) for name in names]
     styles = _styles(tuple(dict.fromkeys([*map(str, model.states), *keys])))
     return [{"color": styles[key][0], "linestyle": styles[key][1]} for key in keys]
+
+
+def curve_styles(labels: list[Any], skip: int = 0) -> list[dict[str, Any]]:
+    """Styles for labelled curves that belong to no model, after ``skip`` that are in use."""
+    names = [str(name).strip("$") for name in labels]
+    if all(name.upper() in _FIXED for name in names) and len(set(names)) == len(names):
+        pairs = list(map(_styles(tuple(names)).__getitem__, names))
+    else:
+        turns = range(skip, skip + len(names))
+        pairs = [(COLOURS[turn % 9], DASHES[(turn + turn // 9) % 9]) for turn in turns]
+    return [{"color": colour, "linestyle": dashes} for colour, dashes in pairs]
 
 
 @lru_cache(maxsize=128)

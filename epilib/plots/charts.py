@@ -1,0 +1,215 @@
+"""Plots of plain numbers: curves, bars and maps."""
+
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.dates import ConciseDateFormatter
+from matplotlib.patheffects import withStroke
+
+from epilib.core.errors import EpilibError, brief
+from epilib.core.inputs import Array
+from epilib.core.numbers import real_number
+from epilib.plots.checks import Span, labelled, numbers, paired, two
+from epilib.plots.figures import LARGEST, SIZE, drawing, finish
+from epilib.plots.legends import add_key, entries
+from epilib.plots.marks import LEVEL, draw_points, draw_spans
+from epilib.plots.style import BLUE, DASHES, INK, ORANGE, curve_styles, text
+
+
+def plot_curves(
+    x: Any,
+    curves: Any,
+    *,
+    points: Any = None,
+    mark: Any = None,
+    mark_x: Any = None,
+    shade: Any = None,
+    logx: bool = False,
+    logy: bool = False,
+    title: str | None = None,
+    xlabel: str = "",
+    ylabel: str = "",
+    xlim: Span | None = None,
+    ylim: Span | None = None,
+    ax: Axes | None = None,
+    alt: str | None = None,
+) -> Axes:
+    """Draw curves of your own numbers, and return the axes.
+
+    The options from ``title`` on are those of ``plot_series``.
+
+    Args:
+        x: Positions along the horizontal axis: numbers or dates.
+        curves: A dict of values by label. A curve with positions of its own is ``(xs, ys)``.
+            One labelled with a compartment's name, such as "I", takes that compartment's style.
+        points: Likewise, but drawn as points. One point is ``{"peak": (4.1, 0.34)}``.
+        mark: Horizontal lines, as a dict of heights by label.
+        mark_x: Vertical lines, likewise.
+        shade: A span of x, a list of spans, or a dict of either by label.
+        logx: Use a log scale for x, on which zeros are left out.
+        logy: Likewise for y.
+    """
+    lines = _coordinates(x, curves, "curves")
+    dots = _coordinates(x, points, "points")
+    if not lines and not dots:
+        raise EpilibError('There is nothing to draw. Give curves as a dict such as {"cases": y}.')
+    with drawing(ax) as ax:
+        styles = curve_styles(list(lines), skip=len(entries(ax)))
+        for (name, line), style in zip(lines.items(), styles, strict=True):
+            ax.plot(*line, **style)
+            add_key(ax, text(name), **style)
+        for index, (name, dot) in enumerate(dots.items()):
+            draw_points(ax, *dot, text(name), index)
+        rules = [(ax.axhline, *pair) for pair in labelled(mark, "mark", '{"limit": 1}').items()]
+        upright = [(ax.axvline, *pair) for pair in labelled(mark_x, "mark_x", '{"x": 1}').items()]
+        for index, (rule, name, value) in enumerate([*rules, *upright]):
+            style = LEVEL | {"color": INK, "linestyle": DASHES[1 + index % 8]}
+            rule(real_number(value, f"The position of {brief(name)}"), **style)
+            add_key(ax, text(name), **style)
+        draw_spans(ax, shade)
+        everything = [*lines.values(), *dots.values()]
+        for axis, (log, set_scale) in enumerate([(logx, ax.set_xscale), (logy, ax.set_yscale)]):
+            if log:
+                _require_positive(np.concatenate([pair[axis] for pair in everything]))
+                set_scale("log", nonpositive="mask")
+        if everything[0][0].dtype.kind == "M":
+            ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
+        ax.grid(axis="y")
+        alt = alt or f"{', '.join(map(str, [*lines, *dots]))} against {xlabel or 'x'}."
+        finish(ax, alt, title, text(xlabel), text(ylabel), xlim, ylim)
+    return ax
+
+
+def _coordinates(x: Any, given: Any, what: str) -> dict[Any, tuple[Any, Array]]:
+    return {
+        name: paired(*(y if isinstance(y, tuple) and len(y) == 2 else (x, y)), name)
+        for name, y in labelled(given, what, '{"cases": y}').items()
+    }
+
+
+def _require_positive(values: Any) -> None:
+    if values.dtype.kind != "f" or not (values > 0).any():
+        raise EpilibError("A log scale needs numbers above zero, and there are none. Turn it off.")
+
+
+def plot_bars(
+    values: Any,
+    *,
+    title: str | None = None,
+    xlabel: str = "",
+    xlim: Span | None = None,
+    ax: Axes | None = None,
+    alt: str | None = None,
+) -> Axes:
+    """Draw horizontal bars with their values, from the top down, and return the axes.
+
+    The other options are those of ``plot_series``.
+
+    Args:
+        values: A dict of numbers by label. A SymPy symbol as a label is typeset.
+    """
+    bars = labelled(values, "values", '{"no vaccine": 20, "vaccine": 12}')
+    if not 1 <= len(bars) <= 40:
+        raise EpilibError(f"A chart has room for 1 to 40 bars, not {len(bars)}.")
+    lengths = [real_number(value, f"The bar {brief(name)}") for name, value in bars.items()]
+    with drawing(ax, (SIZE[0], min(1.4 + 0.45 * len(bars), LARGEST[1]))) as ax:
+        drawn = ax.barh(range(len(bars)), lengths, 0.7, color=[
+            BLUE if length >= 0 else ORANGE for length in lengths
+        ])  # fmt: skip
+        figures = [f"{v:,.0f}" if 1e3 <= abs(v) < 1e12 else f"{v:.3g}" for v in lengths]
+        ax.bar_label(drawn, [figure.replace("-", "\N{MINUS SIGN}") for figure in figures], padding=4)
+        ax.set_yticks(range(len(bars)), [text(name) for name in bars])
+        ax.set_ylim(len(bars) - 0.4, -0.6)
+        ax.axvline(0, color=INK, linewidth=1)
+        ax.spines["left"].set_visible(False)
+        ax.tick_params(axis="y", length=0)
+        ax.margins(x=0.2)
+        alt = alt or f"Bars of {xlabel or 'the value'} for {', '.join(map(str, bars))}."
+        finish(ax, alt, title, text(xlabel), "", xlim)
+    return ax
+
+
+def plot_map(
+    x: Any,
+    y: Any,
+    values: Any,
+    *,
+    label: str = "",
+    boundary: Any = None,
+    log: bool = False,
+    logx: bool = False,
+    logy: bool = False,
+    title: str | None = None,
+    xlabel: str = "",
+    ylabel: str = "",
+    ax: Axes | None = None,
+    alt: str | None = None,
+) -> Axes:
+    """Draw a sweep's results as a map of colours, and return the axes.
+
+    The options from ``title`` on are those of ``plot_series``.
+
+    Args:
+        x: The values along the horizontal axis, shaped as they were for ``sweep``.
+        y: Those along the vertical axis. One of the two is a column, such as ``gammas[:, None]``.
+        values: A result for each pair. NaN is hatched, as missing.
+        label: What the colours measure.
+        boundary: Curves to lay over the map, as a dict of ``(xs, ys)`` by label.
+        log: Use a log scale for the colours, on which zeros are missing.
+        logx: Use a log scale for x.
+        logy: Likewise for y.
+    """
+    xs, ys, grid = _grid(numbers(x, "x"), numbers(y, "y"), numbers(values, "The map's values"))
+    if log:
+        _require_positive(grid)
+        grid = np.where(grid > 0, grid, np.nan)
+    with drawing(ax, (SIZE[0], 4.8)) as ax:
+        mesh = ax.pcolormesh(
+            xs, ys, grid, shading="nearest", cmap=mpl.colormaps["viridis"],
+            norm=LogNorm() if log else None, rasterized=True,
+        )  # fmt: skip
+        ax.figure.colorbar(mesh, ax=ax, label=text(label), pad=0.03)
+        for name, along, wanted in (("x", xs, logx), ("y", ys, logy)):
+            if wanted:
+                _require_positive(along.min(keepdims=True))
+            ax.set(**{f"{name}scale": "log" if wanted else "linear"})
+            ax.set(**{f"{name}lim": (along.min(), along.max())})
+        if np.isnan(grid).any():
+            ax.patch.set(hatch="xx", edgecolor="#999999")  # It shows through the holes.
+            ax.fill([], [], hatch="xxx", facecolor="white", edgecolor="#999999", label="missing")
+        curves = labelled(boundary, "boundary", '{"threshold": (xs, ys)}')
+        for index, (name, curve) in enumerate(curves.items()):
+            style = {"color": INK, "linestyle": DASHES[index % len(DASHES)]}
+            halo = [withStroke(linewidth=5.5, foreground="white")]
+            ax.plot(*paired(*two(curve, "A boundary", "(xs, ys)"), name), path_effects=halo, **style)
+            add_key(ax, text(name), **style)
+        alt = alt or f"A map of {label or 'values'} over {xlabel or 'x'} and {ylabel or 'y'}."
+        finish(ax, alt, title, text(xlabel), text(ylabel))
+    return ax
+
+
+def _grid(x: Array, y: Array, values: Array) -> tuple[Array, Array, Array]:
+    """The axes in rising order, and the values with a row for each y."""
+    if values.ndim != 2 or min(values.shape) < 2:
+        raise EpilibError(f"A map needs a table of at least 2 by 2, not the shape {values.shape}.")
+    if x.ndim == y.ndim == 1 and len(x) == len(y) == len(values):
+        raise EpilibError(
+            "The table is square, so its rows could follow x or y. Give x and y as they were "
+            "given to sweep, with the one that the rows follow as a column: y[:, None]."
+        )
+    if x.ndim == y.ndim == 1:
+        x, y = (x, y[:, None]) if len(y) == len(values) else (x[:, None], y)
+    height, width = values.shape
+    if {x.shape, y.shape} <= {(width,), (1, width), (height, 1), (height, width)}:
+        x, y = np.broadcast_to(x, values.shape), np.broadcast_to(y, values.shape)
+        for across, up, table in ((x, y, values), (x.T, y.T, values.T)):
+            if (across == across[:1]).all() and (up == up[:, :1]).all():
+                columns, rows = np.argsort(across[0]), np.argsort(up[:, 0])
+                return across[0, columns], up[rows, 0], table[np.ix_(rows, columns)]
+    raise EpilibError(
+        f"x and y do not form a grid for values of shape {values.shape}. One must have a number "
+        "for each row, and the other a number for each column."
+    )

@@ -1,0 +1,109 @@
+"""Figures that show themselves in a notebook: sharp, small, and with their alt text.
+
+They are made without pyplot, which would keep every one alive and print ``<Axes: >``.
+"""
+
+import base64
+import io
+import sys
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from PIL import Image
+
+from epilib.plots.legends import place_legends
+from epilib.plots.style import RC
+
+_PIXELS_PER_INCH = 100
+_SHARPNESS = 2
+
+_waiting: list["CourseFigure"] = []
+
+
+class CourseFigure(Figure):
+    """A figure that keeps the course's style whenever it is drawn or saved."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        with mpl.rc_context(RC):
+            place_legends(self)  # Only now, so that lines which a user added are listed too.
+            super().draw(renderer)
+
+    def _ipython_display_(self) -> None:
+        show_later(self)
+        _show_waiting()
+
+
+class CourseAxes(Axes):
+    """Ordinary axes, except that as the value of a cell they show their figure."""
+
+    def _ipython_display_(self) -> None:
+        show_later(self.figure)
+        _show_waiting()
+
+
+def describe(target: Any, alt: str) -> None:
+    """Add alt text to axes, or to a whole figure in place of that of its axes."""
+    target._epilib_alt = alt
+    figure = target.figure.figure
+    if not isinstance(figure, CourseFigure):  # pyplot draws it, and IPython adds this.
+        figure._repr_mimebundle_ = lambda **_: ({}, {"image/png": {"alt": alt_text(figure)}})
+
+
+def alt_text(figure: Figure) -> str:
+    parts = dict.fromkeys(getattr(ax, "_epilib_alt", "") for ax in figure.axes)
+    return getattr(figure, "_epilib_alt", "") or " ".join(filter(None, parts)) or "A figure."
+
+
+def bundle(figure: Figure) -> tuple[dict[str, str], dict[str, Any]]:
+    """A figure as a notebook output and its metadata."""
+    canvas, dpi = figure.canvas, figure.dpi
+    try:
+        figure.set_dpi(_PIXELS_PER_INCH * _SHARPNESS)
+        pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    finally:
+        figure.set_dpi(dpi)
+        figure.set_canvas(canvas)
+    # Each text remembers the megabytes it was drawn on, and IPython remembers each cell's value.
+    for words in figure.findobj(Text):
+        vars(words)["_renderer"] = None
+    picture = Image.frombytes("RGBA", size, pixels).convert("RGB")
+    file = io.BytesIO()
+    _with_palette(picture).save(file, "png")
+    alt = alt_text(figure)
+    shown = {"width": size[0] // _SHARPNESS, "height": size[1] // _SHARPNESS, "alt": alt}
+    data = {"image/png": base64.b64encode(file.getvalue()).decode(), "text/plain": alt}
+    return data, {"image/png": shown}
+
+
+def _with_palette(picture: Image.Image) -> Image.Image:
+    """256 colours take a third of the space."""
+    small = picture.quantize(256, Image.Quantize.FASTOCTREE)
+    # Averaging leaves the background just off white, which shows against the page.
+    palette = small.getpalette() or []
+    for index in range(0, len(palette), 3):
+        if min(palette[index : index + 3]) >= 252:
+            palette[index : index + 3] = 255, 255, 255
+    small.putpalette(palette)
+    return small
+
+
+def show_later(figure: Any) -> None:
+    """In a notebook, show a figure once when the cell ends, however often it is drawn on."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if shell is None or not isinstance(figure, CourseFigure) or figure in _waiting:
+        return
+    _waiting.append(figure)
+    if _show_waiting not in shell.events.callbacks["post_execute"]:
+        shell.events.register("post_execute", _show_waiting)
+
+
+def _show_waiting() -> None:
+    figures, _waiting[:] = list(_waiting), []
+    for figure in figures:
+        data, metadata = bundle(figure)
+        sys.modules["IPython.display"].display(data, metadata=metadata, raw=True)

@@ -1,0 +1,56 @@
+"""What is laid over or under curves: points, levels, shaded spans and arrowheads."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from epilib.core.inputs import Array
+from epilib.plots.checks import numbers, span
+from epilib.plots.legends import add_key
+from epilib.plots.style import GREY, INK, text
+
+MARKERS = "os^DvPX<>"
+LEVEL: dict[str, Any] = {"linewidth": 1.0, "zorder": 1.8}
+
+
+def draw_points(ax: Axes, x: Any, y: Array, words: str, index: int, colour: str = INK) -> None:
+    style: dict[str, Any] = {
+        "marker": MARKERS[index % len(MARKERS)], "linestyle": "none", "color": colour,
+        "markersize": 7.5 if len(y) < 60 else 4, "markerfacecolor": "white", "markeredgewidth": 1.6,
+    }  # fmt: skip
+    ax.plot(x, y, zorder=3, **style)
+    add_key(ax, words, **style)
+
+
+def draw_spans(ax: Axes, shade: Any) -> None:
+    """Shade (from, to), a list of such spans, or a dict of either by label."""
+    if shade is None:
+        return
+    named = shade if isinstance(shade, Mapping) else {None: shade}
+    for index, (name, spans) in enumerate(named.items()):
+        colour = ("#e4e4e4", "#bfcfdd", "#faf0d2")[index % 3]
+        for pair in np.atleast_2d(numbers(spans, "shade")).tolist():
+            if len(pair) != 2 or pair[0] != pair[1]:  # A lockdown of no days is no mistake.
+                ax.axvspan(*span(pair, "A span in shade"), color=colour, linewidth=0, zorder=0)
+        if name is not None:
+            add_key(ax, text(name), color=colour, linewidth=11, solid_capstyle="butt")
+
+
+def draw_arrowheads(ax: Axes, x: Array, y: Array, colour: str = GREY) -> None:
+    """Show which way a path runs, at even distances along the part that is in view."""
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    seen = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
+    steps = np.hypot(np.diff(x) / (right - left), np.diff(y) / (top - bottom))
+    along = np.concatenate([[0], np.cumsum(np.where(seen[1:] & seen[:-1], steps, 0))])
+    if along[-1] < 0.05:
+        return
+    for distance in along[-1] * np.array([0.15, 0.55] if along[-1] > 0.6 else [0.5]):
+        tail, head = (
+            (float(np.interp(at, along, x)), float(np.interp(at, along, y)))
+            for at in (distance - 0.004, distance + 0.004)
+        )
+        style = {"arrowstyle": "-|>", "color": colour, "mutation_scale": 23, "linewidth": 0}
+        arrow = ax.annotate("", head, tail, arrowprops=style | {"shrinkA": 0, "shrinkB": 0})
+        arrow.set_in_layout(False)

@@ -1,0 +1,202 @@
+"""One compartment against another."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import sympy
+from contourpy import contour_generator
+from matplotlib.axes import Axes
+
+from epilib.analysis.steady import steady_states
+from epilib.core.errors import EpilibError
+from epilib.core.structure import depends_on_time
+from epilib.plots.checks import Span, run_groups, span
+from epilib.plots.figures import drawing, finish
+from epilib.plots.legends import add_key
+from epilib.plots.marks import draw_arrowheads
+from epilib.plots.plane import Plane, constant_totals, constants, shared_plane
+from epilib.plots.style import (
+    DASHED, DASHES, DOTTED, GREEN, GREY, INDIGO, INK, ORANGE, PINK, SKY, WINE,
+    label, line_style, text,
+)  # fmt: skip
+
+_PATH_COLOURS = (INK, GREEN, PINK, INDIGO, ORANGE, SKY, WINE)
+_KIND_MARKERS = {"node": "o", "spiral": "D", "saddle": "X", "centre": "h", "non-hyperbolic": "s"}
+_MARGIN = 0.04
+
+
+def plot_phase(
+    runs: Any,
+    x: Any = "S",
+    y: Any = "I",
+    *,
+    field: bool = True,
+    nullclines: bool = True,
+    equilibria: bool = True,
+    title: str | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    xlim: Span | None = None,
+    ylim: Span | None = None,
+    ax: Axes | None = None,
+    alt: str | None = None,
+) -> Axes:
+    """Draw runs as paths in a plane, and return the axes.
+
+    The direction field and nullclines appear only if x and y decide their own rates of change, in
+    the same way on every run. Otherwise the picture is a projection, in which paths may cross.
+    Limits below zero bring in the infeasible region, shaded, with its equilibria.
+    The options from ``title`` on are those of ``plot_series``.
+
+    Args:
+        runs: One run, a list of runs drawn alike, or a dict of runs told apart by label.
+        x: The compartment or formula along the horizontal axis.
+        y: That along the vertical axis.
+        field: Draw the direction field.
+        nullclines: Draw the curves on which x or y does not change.
+        equilibria: Mark the equilibria: shaped by kind, and filled if stable.
+    """
+    groups = run_groups(runs)
+    every = [run for group in groups.values() for run in group]
+    if not all(hasattr(run, "resolved") for run in every):
+        raise EpilibError("A phase plane takes runs from epi.simulate. For these, use plot_series.")
+    paths = {key: [(r.resolved()[x], r.resolved()[y]) for r in rs] for key, rs in groups.items()}
+    model = every[0].model
+    if model.formula(x) == model.formula(y):
+        raise EpilibError(f"x and y are both {x}. Choose two different compartments.")
+    plane = shared_plane(every, x, y)
+    resting = _resting_points(every, plane, x, y) if equilibria else []
+    reach = np.hstack([path for group in paths.values() for path in group])
+    for point, state in resting:  # Those close by widen the view; a distant one would flatten it.
+        if state.feasible and (np.array(point) <= 1.5 * np.nanmax(reach, axis=1)).all():
+            reach = np.column_stack([reach, point])
+    box = _limits(reach[0], xlim, "xlim"), _limits(reach[1], ylim, "ylim")
+    wide = any(given is not None and given[0] < 0 for given in (xlim, ylim))
+    with drawing(ax, (8.8, 4.8)) as ax:
+        ax.set(xlim=box[0], ylim=box[1])
+        _draw_paths(ax, paths)
+        if plane and field:
+            _draw_field(ax, plane, wide)
+        if plane and nullclines:
+            _draw_nullclines(ax, plane, [line_style(model, state) for state in plane.states])
+        for point, state in resting:
+            if all(low <= at <= high for at, (low, high) in zip(point, box, strict=True)):
+                _draw_equilibrium(ax, point, state)
+        _shade_infeasible(ax, plane, wide)
+        names = [label(n) if own is None else text(own) for n, own in ((x, xlabel), (y, ylabel))]
+        finish(ax, alt or f"Paths in the plane of {x} and {y}.", title, names[0], names[1])
+    return ax
+
+
+def _limits(values: Any, given: Span | None, what: str) -> Span:
+    if given is not None:
+        return span(given, what)
+    values = values[np.isfinite(values)]
+    low, high = float(values.min(initial=0)), float(values.max(initial=0))
+    size = high - low or 1.0
+    return low - _MARGIN * size, low + (1 + 2 * _MARGIN) * size
+
+
+def _resting_points(runs: list[Any], plane: Plane | None, x: Any, y: Any) -> list[tuple[Any, Any]]:
+    """Each equilibrium that all the runs share, with its place in the picture."""
+    model = runs[0].model
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*line of equilibria")  # The nullclines show it.
+            if plane:
+                return [((s["x"], s["y"]), s) for s in steady_states(plane.as_model(), {})]
+            settings = [(run.model, constants(run), constant_totals(run)) for run in runs]
+            if depends_on_time(model) or any(other != settings[0] for other in settings):
+                return []
+            _, params, totals = settings[0]
+            states = steady_states(model, params, total=totals or None)
+    except EpilibError:  # None is isolated, or a parameter steps: there is no point to mark.
+        return []
+    formulas = sympy.Tuple(model.formula(x), model.formula(y)).xreplace(params)
+    places = [(formulas.xreplace(dict(state)), state) for state in states if state.feasible]
+    return [(np.array(at, float), state) for at, state in places if not at.has(sympy.zoo)]
+
+
+def _draw_paths(ax: Axes, paths: dict[Any, list[Any]]) -> None:
+    for index, (key, group) in enumerate(paths.items()):
+        colour = _PATH_COLOURS[index % len(_PATH_COLOURS)]
+        style: dict[str, Any] = {"color": colour, "linestyle": DASHES[index % len(DASHES)]}
+        for xs, ys in group:
+            width = 2.2 if len(group) < 4 else 1.4
+            ax.plot(xs, ys, linewidth=width, marker="o", markevery=[0], ms=5, zorder=3, **style)
+            draw_arrowheads(ax, xs, ys, colour)
+        if key is not None:
+            add_key(ax, text(key), **style)
+
+
+def _draw_field(ax: Axes, plane: Plane, wide: bool) -> None:
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    xs, ys = np.meshgrid(np.linspace(left, right, 33)[1::2], np.linspace(bottom, top, 27)[1::2])
+    dx, dy = (plane.evaluate(rate, xs, ys) for rate in plane.rates)
+    speed = np.ma.hypot(dx / (right - left), dy / (top - bottom))
+    shown = (speed > 0).filled(False)
+    if not wide:
+        shown &= (xs >= 0) & (ys >= 0) & (xs + ys <= (plane.ceiling or np.inf))
+    if shown.any():
+        # Steps of equal length on the page: the field shows direction, not speed.
+        ax.quiver(
+            xs[shown], ys[shown], (dx / speed)[shown], (dy / speed)[shown], color="#b0b0b0",
+            angles="xy", scale_units="xy", scale=24, pivot="middle", width=0.004, zorder=1,
+        )  # fmt: skip
+
+
+def _draw_nullclines(ax: Axes, plane: Plane, styles: list[dict[str, Any]]) -> None:
+    """Factor by factor, since a contour of a product breaks up where two of its lines cross."""
+    across, up = (_factors(rate) for rate in plane.rates)
+    kinds = [
+        (f"{label(state)} nullcline", [f for f in own if f not in other],
+         {"color": style["color"], "linestyle": dashes, "linewidth": 2})
+        for state, style, dashes, own, other in zip(
+            plane.states, styles, (DASHED, DOTTED), (across, up), (up, across), strict=True
+        )
+    ]  # fmt: skip
+    both = [factor for factor in across if factor in up]
+    kinds.append(("line of equilibria", both, {"color": GREY, "linewidth": 5, "alpha": 0.6}))
+    # A little wider than the view, so that a line along its edge is found.
+    xs, ys = np.meshgrid(*(
+        low + (high - low) * np.linspace(-0.003, 1.004, 300)
+        for low, high in (ax.get_xlim(), ax.get_ylim())
+    ))  # fmt: skip
+    for words, factors, style in kinds:
+        contours = [contour_generator(xs, ys, plane.evaluate(factor, xs, ys)) for factor in factors]
+        lines: list[Any] = [line for contour in contours for line in contour.lines(0)]
+        for line in lines:
+            ax.plot(*line.T, zorder=2.6, gid=words, **style)
+        if lines:
+            add_key(ax, words, **style)
+
+
+def _factors(rate: sympy.Expr) -> list[sympy.Expr]:
+    top = sympy.factor(sympy.numer(sympy.together(rate)))
+    return [part.as_base_exp()[0] for part in sympy.Mul.make_args(top) if part.free_symbols]
+
+
+def _draw_equilibrium(ax: Axes, point: Any, state: Any) -> None:
+    style: dict[str, Any] = {
+        "marker": _KIND_MARKERS[state.kind], "markersize": 10 if state.kind == "spiral" else 12,
+        "markerfacecolor": "#bbbbbb" if state.stable is None else "white",
+        "color": INK, "markeredgewidth": 1.6, "linestyle": "none",
+    }  # fmt: skip
+    if state.stable:
+        style |= {"markerfacecolor": INK, "markeredgecolor": "white", "markeredgewidth": 1.2}
+    prefix = {True: "stable ", False: "unstable ", None: ""}[state.stable]
+    words = state.kind if state.kind == "saddle" else prefix + state.kind
+    ax.plot(*point, zorder=5, clip_on=False, gid=words, **style)
+    add_key(ax, words, **style)
+
+
+def _shade_infeasible(ax: Axes, plane: Plane | None, wide: bool) -> None:
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    far = 2 * max(map(abs, (left, right, bottom, top)))
+    ceiling = plane.ceiling if plane and plane.ceiling else np.inf
+    if wide or right + top > ceiling:
+        side = min(ceiling, 2 * far)
+        ax.fill([-far, far, far, -far], [-far, -far, far, far], color="#ececec", zorder=0)
+        ax.fill([0, side, 0], [0, 0, side], color="white", linewidth=0, zorder=0.1)
+        add_key(ax, "not feasible", color="#e2e2e2", linewidth=11, solid_capstyle="butt")

@@ -1,0 +1,116 @@
+"""Whether two compartments form a system of their own, and so have a direction field."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+
+from epilib.analysis.reduction import switched_off, totals_from
+from epilib.core.evaluation import numpy_function
+from epilib.core.formulas import exact
+from epilib.core.model import Model
+from epilib.core.steps import Steps
+from epilib.core.structure import counters
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Two compartments, their rates of change in terms of each other, and their largest sum."""
+
+    states: tuple[sympy.Expr, sympy.Expr]
+    rates: tuple[sympy.Expr, sympy.Expr]
+    ceiling: float | None
+
+    def evaluate(self, formula: sympy.Expr, x: Any, y: Any) -> Any:
+        with np.errstate(all="ignore"):
+            values = numpy_function(self.states, formula)(x, y) + np.zeros_like(x)
+        return np.ma.masked_invalid(values)
+
+    def as_model(self) -> Model:
+        """The plane alone, whose equilibria have the kind that the picture shows."""
+        names = dict(zip(self.states, sympy.symbols("x y"), strict=True))
+        lines = [
+            f"-> {name} : {rate.xreplace(names)}".replace("Min(", "min(").replace("Max(", "max(")
+            for name, rate in zip(names.values(), self.rates, strict=True)
+        ]
+        return Model("\n".join(lines).replace("E", "exp(1)"))
+
+
+def shared_plane(runs: list[Any], x: object, y: object) -> Plane | None:
+    """The one closed system that all the runs follow in this plane, if there is one."""
+    planes = [_plane(run, run.model.formula(x), run.model.formula(y)) for run in runs]
+    first = planes[0]
+    if first is None or any(plane is None or plane.rates != first.rates for plane in planes):
+        return None
+    ceilings = {plane.ceiling for plane in planes if plane}
+    return first if len(ceilings) == 1 else Plane(first.states, first.rates, None)
+
+
+def constants(run: Any) -> dict[sympy.Symbol, sympy.Expr]:
+    """The parameters that keep one value through the run."""
+    found = {}
+    for name, value in run.params.items():
+        values = {value}
+        if isinstance(value, Steps):
+            changes = (time for time in value.times if run.t[0] < time < run.t[-1])
+            values = set(map(value, [run.t[0], *changes]))
+        if len(values) == 1:
+            found[sympy.Symbol(name)] = exact(values.pop())
+    return found
+
+
+def constant_totals(run: Any) -> dict[sympy.Expr, sympy.Expr]:
+    """Sums that are conserved, or that births and deaths balance at this run's starting size."""
+    model = run.model
+    start = np.array([run[state.name][0] for state in model.states])
+    known = constants(run)
+    off = switched_off(model, [known.get(symbol, 1) for symbol in model.parameters])
+    totals = totals_from(model, start, off)
+    for group in _populations(model):
+        size = sum(start[model.states.index(state)] for state in group)
+        if _stays_at(model, known, group, size):
+            totals[sympy.Add(*group)] = size
+    # Rounded, because 0.3 + 0.7 and 0.1 + 0.9 must be the same population.
+    return {group: exact(float(f"{size:.13g}")) for group, size in totals.items()}
+
+
+def _plane(run: Any, x: sympy.Expr, y: sympy.Expr) -> Plane | None:
+    model = run.model
+    if x not in model.states or y not in model.states:
+        return None
+    rates = sympy.Tuple(*(model.rhs[model.states.index(state)] for state in (x, y)))
+    rates = rates.xreplace(constants(run))
+    ceiling = None
+    for group, size in constant_totals(run).items():
+        others = sorted((group.free_symbols - {x, y}) & rates.free_symbols, key=str)
+        if others:
+            rates = rates.xreplace({others[0]: others[0] - (group - size) / group.coeff(others[0])})
+        if group.has(x) and group.has(y) and set(group.as_coefficients_dict().values()) == {1}:
+            ceiling = float(size)
+    if not rates.free_symbols <= {x, y} or rates.has(sympy.nan, sympy.zoo):
+        return None
+    return Plane((x, y), (rates[0], rates[1]), ceiling)
+
+
+def _populations(model: Model) -> list[list[sympy.Symbol]]:
+    """The living compartments, in groups that flows connect."""
+    groups = [{state} for state in model.states if state not in counters(model)]
+    for flow in model.flows:
+        joined = [group for group in groups if group & {flow.source, flow.target}]
+        groups = [group for group in groups if group not in joined] + [set().union(*joined)]
+    return [sorted(group, key=str) for group in groups if group]
+
+
+def _stays_at(model: Model, known: dict[Any, Any], group: list[sympy.Symbol], size: float) -> bool:
+    """Whether gains equal losses however a population of this size is shared out."""
+    signed = [((flow.target in group) - (flow.source in group)) * flow.rate for flow in model.flows]
+    terms = tuple(rate.xreplace(known) for rate in signed)
+    if not sympy.Tuple(*terms).free_symbols <= set(model.states):
+        return False
+    points = np.random.default_rng(0).random((len(model.states), 200))
+    members = [model.states.index(state) for state in group]
+    points[members] *= size / points[members].sum(axis=0)
+    with np.errstate(all="ignore"):
+        flows = np.array(np.broadcast_arrays(*numpy_function(model.states, terms)(*points)), float)
+        return bool((np.abs(flows.sum(axis=0)) <= 1e-12 * np.abs(flows).sum(axis=0)).all())

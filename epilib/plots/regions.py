@@ -1,0 +1,72 @@
+"""The background of the trace-determinant plane."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
+from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon
+from matplotlib.text import Text
+from scipy.ndimage import distance_transform_cdt, minimum_filter
+
+from epilib.plots.style import GREY
+
+_CELLS = 120
+_NAMES = ("saddle", "stable\nnode", "unstable\nnode", "stable\nspiral", "unstable\nspiral")
+
+
+class Regions(Artist):
+    """Worked out afresh at each drawing, so that it suits any limits and any size."""
+
+    zorder = 0.2
+
+    def draw(self, renderer: RendererBase) -> None:
+        ax: Any = self.axes
+        for part in [*self.shapes(), *self.names(renderer)]:
+            part.set(figure=ax.figure, transform=ax.transData, clip_box=ax.bbox)
+            part.draw(renderer)
+
+    def shapes(self) -> list[Artist]:
+        ax: Any = self.axes
+        (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+        top = max(top, 0)
+        parts: list[Artist] = []
+        for edge, node, spiral in ((min(left, 0), "#cfe3f1", "#e6f1f8"),
+                                   (max(right, 0), "#fbe3cf", "#fef3e9")):  # fmt: skip
+            traces = np.linspace(0, np.sign(edge) * min(abs(edge), 2 * np.sqrt(top)), 100)
+            parabola = np.column_stack([traces, traces**2 / 4])
+            parts += [
+                Polygon([(0, 0), (edge, 0), (edge, top), (0, top)], color=node, linewidth=0),
+                Polygon([*parabola, (traces[-1], top), (0, top)], color=spiral, linewidth=0),
+                Line2D(traces, traces**2 / 4, color=GREY, linewidth=1.2),
+            ]
+        parts.append(Line2D([left, right], [0, 0], color=GREY, linewidth=1.2))
+        return [*parts, Line2D([0, 0], [0, top], color=GREY, linewidth=1.2)]
+
+    def names(self, renderer: RendererBase) -> list[Text]:
+        """Each name in the roomiest place in its region, clear of the points, if it fits at all."""
+        ax: Any = self.axes
+        trace, determinant = np.meshgrid(
+            np.linspace(*ax.get_xlim(), _CELLS), np.linspace(*ax.get_ylim(), _CELLS)
+        )
+        region = np.where(determinant < 0, 0, 1 + (trace > 0) + 2 * (4 * determinant > trace**2))
+        for line in ax.lines:
+            if len(line.get_xydata()) and not line.get_animated():
+                cells = ax.transLimits.transform(line.get_path().interpolated(40).vertices) * _CELLS
+                column, row = cells[((cells >= 0) & (cells < _CELLS)).all(axis=1)].astype(int).T
+                region[row, column] = -1
+        found = []
+        for index, name in enumerate(_NAMES):
+            for size in (13, 11, 9):
+                words = Text(text=name, size=size, color="#444444", ha="center", va="center")
+                words.set_figure(ax.figure)
+                box = words.get_window_extent(renderer)
+                needed = (box.size / ax.bbox.size * _CELLS + 3).astype(int)[::-1]
+                fits = minimum_filter(region == index, needed, mode="constant")
+                if fits.any():
+                    best = np.argmax(distance_transform_cdt(fits))
+                    words.set_position((trace.flat[best], determinant.flat[best]))
+                    found.append(words)
+                    break
+        return found

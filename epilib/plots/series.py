@@ -1,0 +1,210 @@
+"""Compartments against time."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import sympy
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
+
+from epilib.core.errors import EpilibError, brief
+from epilib.core.formulas import as_formula, name_of
+from epilib.core.inputs import Array
+from epilib.core.model import Model
+from epilib.core.numbers import real_number
+from epilib.plots.checks import Span, labelled, paired, run_groups, two
+from epilib.plots.figures import drawing, finish
+from epilib.plots.legends import add_key
+from epilib.plots.marks import LEVEL, MARKERS, draw_points, draw_spans
+from epilib.plots.style import DASHES, GREY, INK, label, line_styles, text
+
+_SAMPLE_PATHS = 6
+_LOWEST = 1e-280  # Below this the solver's numbers are noise.
+
+
+def plot_series(
+    runs: Any,
+    show: Any = None,
+    *,
+    log: bool = False,
+    mark: Any = None,
+    data: Any = None,
+    shade: Any = None,
+    title: str | None = None,
+    xlabel: str = "time (days)",
+    ylabel: str | None = None,
+    xlim: Span | None = None,
+    ylim: Span | None = None,
+    ax: Axes | None = None,
+    alt: str | None = None,
+) -> Axes:
+    """Draw runs against time, and return the axes.
+
+    Args:
+        runs: One run, a list of runs drawn alike, or a dict of runs told apart by label. Random
+            runs from ``gillespie`` show as a few paths, their median and the middle 90%.
+        show: A compartment or formula, a list of them, or a dict of them by label.
+            The default is every compartment.
+        log: Use a log scale, on which zeros are left out.
+        mark: Levels to draw across: a steady state, or a dict such as ``{"I": 0.03}``.
+        data: Points to lay over the curves, as ``(times, {"I": counts})``.
+        shade: A span of time ``(30, 35)``, a list of spans, or a dict of either by label.
+        title: A heading. In any label, maths between two dollar signs is typeset.
+        xlabel: The label of the time axis.
+        ylabel: The label of the other. The default says people or fraction of the population.
+        xlim: The times to show, as (from, to).
+        ylim: The values to show.
+        ax: Axes to draw on, as from ``panels``. The default is a new figure.
+        alt: The figure in words, for those who cannot see it.
+    """
+    groups = run_groups(runs)
+    models = list(dict.fromkeys(run.model for group in groups.values() for run in group))
+    shown = _shown(show, models)
+    styles = dict(zip(shown, line_styles(models[0], list(shown)), strict=True))
+    with drawing(ax) as ax:
+        curves = _draw_groups(ax, groups, shown, styles)
+        _draw_levels(ax, mark, models, styles)
+        if data is not None:
+            times, counts = two(data, "data", '(times, {"I": counts})')
+            for index, (name, values) in enumerate(labelled(counts, "data", '{"I": y}').items()):
+                curves.append(paired(times, values, name))
+                known = styles.get(str(name))
+                words = f"{shown[str(name)]}, data" if known else text(name)
+                draw_points(ax, *curves[-1], words, index, known["color"] if known else INK)
+        draw_spans(ax, shade)
+        ax.margins(x=0 if data is None else 0.02)
+        ax.grid(axis="y")
+        if log:
+            _log_scale(ax, curves)
+        elif min(np.nanmin(values, initial=0) for _, values in curves) >= 0:
+            ax.update_datalim([(curves[0][0][0], 0)])
+            ax.autoscale(axis="y")
+        names = ", ".join(map(str, shown))
+        labels = ", ".join(str(key) for key in groups if key is not None)
+        alt = alt or f"{names} against time" + (f", for {labels}." if labels else ".")
+        unit = _unit(shown, models, curves) if ylabel is None else text(ylabel)
+        finish(ax, alt, title, text(xlabel), unit, xlim, ylim)
+    return ax
+
+
+def _shown(show: Any, models: list[Model]) -> dict[Any, str]:
+    """The legend's words for each name or formula, all checked against the models."""
+    if show is None:
+        show = [state for model in models for state in model.states]
+    elif isinstance(show, str) or not hasattr(show, "__iter__"):
+        show = [show]
+    pairs = show.items() if isinstance(show, Mapping) else [(None, name) for name in show]
+    shown = {}
+    for words, name in pairs:
+        if not isinstance(name, str | sympy.Expr):
+            name_of(name)  # Raises, and explains an overwritten symbol.
+        if not any(_knows(model, name) for model in models):
+            models[0].formula(name)  # Raises, and suggests a name.
+        key = name_of(name) if isinstance(name, str | sympy.Symbol) else name
+        shown[key] = label(name) if words is None else text(words)
+    if not shown:
+        raise EpilibError('show is empty. Name a compartment, as in show="I".')
+    return shown
+
+
+def _knows(model: Model, name: object) -> bool:
+    try:
+        model.formula(name)
+    except EpilibError:
+        return False
+    return True
+
+
+def _draw_groups(
+    ax: Axes, groups: dict[Any, list[Any]], shown: dict[Any, str], styles: dict[Any, Any]
+) -> list[tuple[Array, Array]]:
+    """Labelled runs differ by shade and dashes if one thing is shown, and else by markers."""
+    curves, by_dashes = [], len(shown) == 1 and None not in groups
+    for name in () if by_dashes else shown:
+        add_key(ax, shown[name], **styles[name])
+    for index, (key, group) in enumerate(groups.items()):
+        own: dict[str, Any] = {}
+        if by_dashes:
+            colour = _shade(next(iter(styles.values()))["color"], index, len(groups))
+            own = {"color": colour, "linestyle": DASHES[index % len(DASHES)]}
+            add_key(ax, text(key), **own)
+        elif key is not None:
+            own = {"marker": MARKERS[index % len(MARKERS)], "markersize": 7}
+            own |= {"markerfacecolor": "white"} if index % 2 else {}
+            add_key(ax, text(key), color=GREY, linestyle="none", **own)
+            own |= {"markevery": (0.03 + 0.14 * index / len(groups), 0.14), "linewidth": 1.8}
+        if len(group) > 3:
+            own["linewidth"] = 1.5
+        for run in group:
+            fine = run.resolved() if hasattr(run, "resolved") else run
+            for name in (name for name in shown if _knows(run.model, name)):
+                curves.append(_draw_curve(ax, fine.t, fine[name], styles[name] | own))
+    if any(values.ndim == 2 for _, values in curves):
+        add_key(ax, "median", color=GREY)
+        add_key(ax, "single runs", color=GREY, linewidth=0.8)
+        add_key(ax, "middle 90%", color=GREY, alpha=0.25, linewidth=11, solid_capstyle="butt")
+    return curves
+
+
+def _draw_curve(ax: Axes, t: Array, values: Array, style: dict[str, Any]) -> tuple[Array, Array]:
+    if values.ndim == 1:
+        ax.plot(t, values, **style)
+    else:
+        colour = style["color"]
+        low, median, high = np.percentile(values, [5, 50, 95], axis=0)
+        ax.fill_between(t, low, high, color=colour, alpha=0.18, linewidth=0)
+        ax.plot(t, values[:_SAMPLE_PATHS].T, color=colour, linewidth=0.7, drawstyle="steps-post")
+        ax.plot(t, median, **style | {"linewidth": 2.8})
+    return t, values
+
+
+def _shade(colour: str, index: int, count: int) -> str:
+    """The compartment's own colour first, then darker ones."""
+    red, green, blue = np.array(to_rgb(colour)) * (1 - 0.8 * index / max(count - 1, 1))
+    return to_hex((red, green, blue))
+
+
+def _draw_levels(ax: Axes, mark: Any, models: list[Model], styles: dict[Any, Any]) -> None:
+    if mark is None:
+        return
+    if hasattr(mark, "eigenvalues"):
+        state = {x: sympy.Float(mark[x.name]) for x in models[0].states}
+        at_rest = {name: models[0].formula(name).xreplace(state) for name in styles}
+        mark = {name: value for name, value in at_rest.items() if value.is_comparable}
+    for index, (name, value) in enumerate(labelled(mark, "mark", '{"I": 0.03}').items()):
+        level = real_number(value, f"The level of {brief(name)} in mark")
+        if known := styles.get(name) or styles.get(str(name)):
+            ax.axhline(level, color=known["color"], **LEVEL)
+            add_key(ax, "predicted", color=GREY, **LEVEL)
+        elif str(name) not in (x.name for model in models for x in model.states):
+            style = LEVEL | {"color": INK, "linestyle": DASHES[1 + index % 8]}
+            ax.axhline(level, **style)
+            add_key(ax, text(name), **style)
+
+
+def _log_scale(ax: Axes, curves: list[tuple[Array, Array]]) -> None:
+    # A compartment that fills from empty passes through every tiny value in its first instant.
+    kept = [
+        values[..., t > t[0] + (t[-1] - t[0]) / 200] if (values[..., 0] == 0).all() else values
+        for t, values in curves
+    ]
+    positive = np.concatenate([values[values > _LOWEST] for values in kept])
+    if not positive.size:
+        raise EpilibError("Nothing here is above zero, so a log scale is empty. Use log=False.")
+    low, high = positive.min(), positive.max()
+    if ax.get_yscale() == "log":  # Keep in view what an earlier plot, or a shared axis, shows.
+        low, high = min(low, ax.get_ylim()[0]), max(high, ax.get_ylim()[1])
+    margin = max(1.3, 10 ** (0.03 * (np.log10(high) - np.log10(low))))
+    ax.set_yscale("log", nonpositive="mask")
+    ax.set_ylim(low / margin, high * margin)
+
+
+def _unit(shown: dict[Any, str], models: list[Model], curves: list[tuple[Array, Array]]) -> str:
+    states = {state for model in models for state in model.states}
+    alone = next(iter(shown.values())) if len(shown) == 1 else ""
+    if not all(set(sympy.Add.make_args(as_formula(name))) <= states for name in shown):
+        return alone
+    small = max(np.nanmax(values, initial=0) for _, values in curves) <= 1 + 1e-6
+    unit = "fraction of the population" if small else "people"
+    return f"{alone} ({'fraction' if small else unit})" if alone else unit
