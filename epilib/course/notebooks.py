@@ -47,6 +47,15 @@ def title(path: Path) -> str:
     return next((line[2:].strip() for line in lines if line.startswith("# ")), path.stem)
 
 
+def slide_type(cell: NotebookNode) -> str:
+    return str(cell.metadata.get("slideshow", {}).get("slide_type") or "-")
+
+
+def shows_code(cell: NotebookNode) -> bool:
+    """Slides show a cell's code only where the code is the point."""
+    return "show-code" in cell.metadata.get("tags", [])
+
+
 def copy_course(folder: Path) -> None:
     """Copy the course into a folder. A file that is already there is never touched."""
     copied = kept = 0
