@@ -3,8 +3,11 @@
 import json
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import matplotlib.pyplot as plt
+
+from epilib.explorer.live import Explorer
 
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 
@@ -22,9 +25,16 @@ def prose(name):
 @cache
 def variables(name):
     """Run the notebook whose name starts so, once for all tests."""
-    namespace = {}
+    namespace = {"all_explorers": [], "display": lambda *_, **__: None}
+    build = Explorer.__init__
+
+    def record(explorer, *arguments):  # Most explorers are shown without being given a name.
+        build(explorer, *arguments)
+        namespace["all_explorers"].append(explorer)
+
     plt.switch_backend("agg")
-    for source in cells(name, "code"):
-        exec(source, namespace)
-        plt.close("all")
+    with patch.object(Explorer, "__init__", record):
+        for source in cells(name, "code"):
+            exec(source, namespace)
+            plt.close("all")
     return namespace

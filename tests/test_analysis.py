@@ -296,3 +296,21 @@ def test_a_disease_free_state_with_nobody_susceptible_is_flagged():
 def test_where_a_run_is_heading(model, params, infected, sentence):
     run = epi.simulate(model, params, {"S": 1 - infected, "I": infected}, t=200)
     assert sentence in outlook(run)
+
+
+def test_a_cap_on_treatment_does_not_bind_the_first_cases():
+    capped = epi.Model("S -> I : beta*S*I \n I -> S : min(gamma*I, beds)", infected="I")
+    assert epi.reproduction_number(capped, total=1) == beta / gamma
+
+
+def test_a_disease_that_empties_the_town_is_not_said_to_persist():
+    text = "S -> I : 2*S*I/(S + I) \n I -> S : I \n I -> D : I/10"
+    run = epi.simulate(epi.Model(text, infected="I"), {}, {"S": 0.9, "I": 0.1}, t=50)
+    assert "Lengthen" in outlook(run)
+
+
+def test_a_model_too_large_to_analyse_is_refused_but_still_runs():
+    chain = epi.Model("\n".join(f"X{n} -> X{n + 1} : X{n}" for n in range(30)), infected="X0")
+    with pytest.raises(epi.EpilibError, match="at most 30"):
+        epi.equilibria(chain)
+    assert "Lengthen" in outlook(epi.simulate(chain, {}, {"X0": 1}, t=1))

@@ -30,7 +30,9 @@ def test_the_exercises_answers_follow_from_the_lessons_own_algebra(lesson):
     ceiling = endemic[i].subs(lesson["scenarios"][2]).limit("sigma", math.inf)
     assert ex.ceiling.check(ceiling).status == "right"
     assert ex.returning.check(lesson["sir"]).status == "right"
-    formula = lesson["sp"].sympify(2) * lesson["sp"].pi / lesson["sp"].sqrt(lesson["J_endemic"].det())
+    formula = (
+        lesson["sp"].sympify(2) * lesson["sp"].pi / lesson["sp"].sqrt(lesson["J_endemic"].det())
+    )
     assert ex.period.check(formula).status == "right"
 
 

@@ -243,3 +243,8 @@ def test_a_run_becomes_a_table_or_a_file_with_nothing_lost(tmp_path):
     assert list(saved["I"]) == list(run["I"])
     with pytest.raises(epi.EpilibError, match="folder exists"):
         run.to_csv(tmp_path / "missing" / "run.csv")
+
+
+def test_a_parameter_that_reverses_a_flow_is_pointed_out():
+    with pytest.warns(epi.EpilibWarning, match="S -> I runs backwards"):
+        epi.simulate(CLOSED_SIR, {"beta": -1, "gamma": 1}, START, t=10)

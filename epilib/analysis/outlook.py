@@ -15,7 +15,7 @@ from epilib.core.evaluation import numpy_function
 from epilib.core.inputs import Array
 from epilib.core.model import Model
 from epilib.core.steps import Steps, values_at
-from epilib.core.structure import carriers, depends_on_time
+from epilib.core.structure import carriers, counters, depends_on_time
 
 _DIES_OUT = "The infection dies out."
 _UNKNOWN = "Lengthen the run to see where it settles."
@@ -84,7 +84,7 @@ def outlook(run: Trajectory) -> str:
         return f"Heading for an endemic state: {level}."
     if growth <= 0 and can_leave:
         return _DIES_OUT
-    if invasion and growth > 0 and not invasion.free:
+    if invasion and growth > 0 and invasion.isolated:
         return "The infection persists, with no steady level in sight."
     return _UNKNOWN
 
@@ -127,6 +127,9 @@ class _Invasion:
         point = disease_free(model, tuple((law, size) for size, law in sizes.items()), {}, fixed)
         infections = new_infections(model, fixed)
         F, V = linearised(model, infections, point | dict(fixed))
+        self.isolated = not any(
+            point[x].has(*model.states) for x in model.states if x not in counters(model)
+        )
         self.sources = {flow.source for flow in infections}
         self.free = F.has(*model.states) or V.has(*model.states)
         refilled = {f.target for f in model.flows if f.rate.xreplace(dict(fixed)) != 0}

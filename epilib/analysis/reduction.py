@@ -14,6 +14,8 @@ from epilib.core.model import Model
 from epilib.core.patience import patience
 from epilib.core.structure import counters, depends_on_time
 
+MAX_COMPARTMENTS = 30
+
 Formulas = dict[sympy.Symbol, sympy.Expr]
 Pairs = tuple[tuple[sympy.Expr, sympy.Expr], ...]
 
@@ -72,6 +74,10 @@ def _population(model: Model, fixed: Pairs) -> sympy.Expr:
 @lru_cache(maxsize=128)
 def conserved(model: Model, fixed: Pairs = ()) -> tuple[sympy.Expr, ...]:
     """Sums of compartments that never change, when the ``fixed`` parameters have their values."""
+    if len(model.states) > MAX_COMPARTMENTS:
+        raise EpilibError(
+            f"Analysis takes at most {MAX_COMPARTMENTS} compartments. Merge some, or use simulate()."
+        )
     with patience("This model is too large to analyse with SymPy. Use simulate()."):
         rows = [
             sympy.expand(rate.xreplace(dict(fixed))).as_coefficients_dict() for rate in model.rhs

@@ -63,7 +63,13 @@ def next_generation(model: Model, total: Any = None, at: Values | None = None) -
     given = {sympy.Symbol(name): as_formula(value) for name, value in chosen.items()}
     if any(given.get(x, 0) != 0 for x in model.infected):
         raise EpilibError("at= must be a state with nobody infected. Leave the infected out.")
-    state = disease_free(model, read_totals(model, total), given)
+    try:
+        state = disease_free(model, read_totals(model, total), given)
+    except GaveUp:
+        raise GaveUp(
+            "SymPy finds no closed form for the disease-free state. Find it as numbers with "
+            'epi.steady_states(model, params), and give every compartment, as in at={"S": 0.9}.'
+        ) from None
 
     with patience(_NO_FORMULA):
         F, V = (part.applyfunc(tidy) for part in linearised(model, infections, state))
@@ -122,12 +128,19 @@ def linearised(model: Model, infections: list[Flow], state: Formulas) -> tuple[A
     )
     losses = gains - model.rhs.extract([model.states.index(x) for x in model.infected], [0])
     F, V = (column.jacobian(model.infected).xreplace(state) for column in (gains, losses))
+    F, V = (part.replace(sympy.Heaviside, _switch) for part in (F, V))
     if F.has(sympy.nan, sympy.zoo) or V.has(sympy.nan, sympy.zoo):
         raise EpilibError(
             "A rate has no derivative at the disease-free state, so there is no reproduction "
             "number. Look for an empty population, or a power of I below 1."
         )
     return F, V
+
+
+def _switch(argument: sympy.Expr, *_: object) -> sympy.Expr:
+    """The derivative of min or max, settled where positive parameters settle it."""
+    positive, back = sympy.posify(argument)
+    return sympy.Heaviside(positive).xreplace(back)
 
 
 def disease_free(model: Model, totals: Pairs, given: Formulas, fixed: Pairs = ()) -> Formulas:

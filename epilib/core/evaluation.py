@@ -21,7 +21,7 @@ def numpy_function(arguments: tuple[sympy.Symbol, ...], formulas: Any) -> Callab
     )
     body = list(renamed) if isinstance(formulas, tuple) else renamed
     function: Callable[..., Any] = sympy.lambdify(
-        list(neutral.values()), body, "numpy", docstring_limit=0
+        list(neutral.values()), body, "numpy", cse=isinstance(formulas, tuple), docstring_limit=0
     )
     return function
 

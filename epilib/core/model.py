@@ -90,7 +90,7 @@ class Model:
 
     def _meaning(self, name: str) -> sympy.Expr:
         if name not in self._meanings:
-            raise unknown_name(name, self._meanings, "name in this model like")
+            raise unknown_name(name, self._meanings, "compartment or parameter")
         return self._meanings[name]
 
     @cached_property

@@ -39,7 +39,25 @@ def simulate(model: Model, params: Values, start: Values, t: Any) -> Run:
     times = output_times(t)
     if len(times) * len(model.states) > MAX_VALUES:
         raise EpilibError(f"The run would hold over {MAX_VALUES:,} values. Ask for fewer times.")
+    _warn_of_backward_flows(problem, float(times[0]))
     return _checked_run(problem, times)
+
+
+def _warn_of_backward_flows(problem: Problem, time: float) -> None:
+    """A negative parameter may be meant, as a phase is. One that reverses a flow seldom is."""
+    model, values = problem.model, values_at(problem.params.values(), time)
+    if min(values, default=0) >= 0:
+        return
+    arguments = (TIME, *model.states, *model.parameters)
+    rates = numpy_function(arguments, tuple(flow.rate for flow in model.flows))
+    with np.errstate(all="ignore"):
+        at_start = rates(time, *problem.start, *np.array(values))
+    for flow, rate in zip(model.flows, at_start, strict=True):
+        if rate < 0 and flow.source and flow.target:
+            warn(
+                f"The flow {flow.source} -> {flow.target} runs backwards at the start. "
+                "Check the signs of the parameters."
+            )
 
 
 def _checked_run(problem: Problem, times: Any) -> Run:
