@@ -5,7 +5,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
+from matplotlib.colors import LogNorm, to_hex
 from matplotlib.dates import ConciseDateFormatter
 from matplotlib.patheffects import withStroke
 
@@ -13,10 +13,11 @@ from epilib.core.errors import EpilibError, brief
 from epilib.core.inputs import Array
 from epilib.core.numbers import real_number
 from epilib.plots.checks import Span, labelled, numbers, paired, two
+from epilib.plots.display import own_alt
 from epilib.plots.figures import LARGEST, SIZE, drawing, finish
-from epilib.plots.legends import add_key, entries
-from epilib.plots.marks import LEVEL, draw_points, draw_spans
-from epilib.plots.style import BLUE, DASHES, INK, ORANGE, curve_styles, text
+from epilib.plots.legends import add_key
+from epilib.plots.marks import draw_points, draw_spans, rule_style
+from epilib.plots.style import BLUE, DASHES, INK, ORANGE, curve_styles, text, wrapped
 
 
 def plot_curves(
@@ -57,16 +58,17 @@ def plot_curves(
     if not lines and not dots:
         raise EpilibError('There is nothing to draw. Give curves as a dict such as {"cases": y}.')
     with drawing(ax) as ax:
-        styles = curve_styles(list(lines), skip=len(entries(ax)))
+        taken = [to_hex(line.get_color()) for line in ax.lines]
+        styles = curve_styles(list(lines), taken)
         for (name, line), style in zip(lines.items(), styles, strict=True):
-            ax.plot(*line, **style)
+            ax.plot(*line, zorder=4 if taken else 2, **style)
             add_key(ax, text(name), **style)
         for index, (name, dot) in enumerate(dots.items()):
             draw_points(ax, *dot, text(name), index)
         rules = [(ax.axhline, *pair) for pair in labelled(mark, "mark", '{"limit": 1}').items()]
         upright = [(ax.axvline, *pair) for pair in labelled(mark_x, "mark_x", '{"x": 1}').items()]
         for index, (rule, name, value) in enumerate([*rules, *upright]):
-            style = LEVEL | {"color": INK, "linestyle": DASHES[1 + index % 8]}
+            style = rule_style(index)
             rule(real_number(value, f"The position of {brief(name)}"), **style)
             add_key(ax, text(name), **style)
         draw_spans(ax, shade)
@@ -76,9 +78,12 @@ def plot_curves(
                 _require_positive(np.concatenate([pair[axis] for pair in everything]))
                 set_scale("log", nonpositive="mask")
         if everything[0][0].dtype.kind == "M":
-            ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
-        ax.grid(axis="y")
-        alt = alt or f"{', '.join(map(str, [*lines, *dots]))} against {xlabel or 'x'}."
+            dates = ConciseDateFormatter(ax.xaxis.get_major_locator())  # type: ignore[no-untyped-call]
+            ax.xaxis.set_major_formatter(dates)
+        if not taken:
+            ax.grid(axis="y")
+        names = ", ".join(map(str, [*lines, *dots]))
+        alt = alt or own_alt(ax) or f"{names} against {xlabel or 'x'}."
         finish(ax, alt, title, text(xlabel), text(ylabel), xlim, ylim)
     return ax
 
@@ -120,8 +125,10 @@ def plot_bars(
             BLUE if length >= 0 else ORANGE for length in lengths
         ])  # fmt: skip
         figures = [f"{v:,.0f}" if 1e3 <= abs(v) < 1e12 else f"{v:.3g}" for v in lengths]
-        ax.bar_label(drawn, [figure.replace("-", "\N{MINUS SIGN}") for figure in figures], padding=4)
-        ax.set_yticks(range(len(bars)), [text(name) for name in bars])
+        ax.bar_label(
+            drawn, [figure.replace("-", "\N{MINUS SIGN}") for figure in figures], padding=4
+        )
+        ax.set_yticks(range(len(bars)), [wrapped(text(name), 34) for name in bars])
         ax.set_ylim(len(bars) - 0.4, -0.6)
         ax.axvline(0, color=INK, linewidth=1)
         ax.spines["left"].set_visible(False)
@@ -182,9 +189,11 @@ def plot_map(
             ax.fill([], [], hatch="xxx", facecolor="white", edgecolor="#999999", label="missing")
         curves = labelled(boundary, "boundary", '{"threshold": (xs, ys)}')
         for index, (name, curve) in enumerate(curves.items()):
-            style = {"color": INK, "linestyle": DASHES[index % len(DASHES)]}
+            style: dict[str, Any] = {"color": INK, "linestyle": DASHES[index % len(DASHES)]}
             halo = [withStroke(linewidth=5.5, foreground="white")]
-            ax.plot(*paired(*two(curve, "A boundary", "(xs, ys)"), name), path_effects=halo, **style)
+            ax.plot(
+                *paired(*two(curve, "A boundary", "(xs, ys)"), name), path_effects=halo, **style
+            )
             add_key(ax, text(name), **style)
         alt = alt or f"A map of {label or 'values'} over {xlabel or 'x'} and {ylabel or 'y'}."
         finish(ax, alt, title, text(xlabel), text(ylabel))

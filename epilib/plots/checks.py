@@ -18,7 +18,7 @@ def numbers(values: Any, what: str) -> Array:
     try:
         if values is None or np.asarray(values).dtype.kind not in "biufO":
             raise TypeError
-        array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        array: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     except (TypeError, ValueError, OverflowError):
         raise EpilibError(f"{what} must be numbers, not {brief(values)}.") from None
     return np.where(np.isfinite(array), array, np.nan)

@@ -54,9 +54,13 @@ def describe(target: Any, alt: str) -> None:
         figure._repr_mimebundle_ = lambda **_: ({}, {"image/png": {"alt": alt_text(figure)}})
 
 
+def own_alt(target: object) -> str:
+    return getattr(target, "_epilib_alt", "")
+
+
 def alt_text(figure: Figure) -> str:
-    parts = dict.fromkeys(getattr(ax, "_epilib_alt", "") for ax in figure.axes)
-    return getattr(figure, "_epilib_alt", "") or " ".join(filter(None, parts)) or "A figure."
+    parts = dict.fromkeys(map(own_alt, figure.axes))
+    return own_alt(figure) or " ".join(filter(None, parts)) or "A figure."
 
 
 def bundle(figure: Figure) -> tuple[dict[str, str], dict[str, Any]]:

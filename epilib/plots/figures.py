@@ -96,8 +96,12 @@ def finish(
     if xlabel and not inner_x:
         ax.set_xlabel(xlabel)
     if ylabel and not inner_y:
-        symbol = re.fullmatch(r"\$\\?[a-zA-Z]+(_\{?\w+\}?)?\$", ylabel)  # One letter stands upright.
-        ax.set_ylabel(ylabel, **({"rotation": 0, "ha": "right", "va": "center"} if symbol else {}))
+        symbol = re.fullmatch(
+            r"\$\\?[a-zA-Z]+(_\{?\w+\}?)?\$", ylabel
+        )  # One letter stands upright.
+        ax.set_ylabel(ylabel)
+        if symbol:
+            ax.yaxis.label.set(rotation=0, ha="right", va="center")
     if title:
         ax.set_title(text(title))
     for name, limits, scale in (("xlim", xlim, ax.get_xscale()), ("ylim", ylim, ax.get_yscale())):

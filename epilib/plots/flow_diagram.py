@@ -67,7 +67,9 @@ def diagram(
     ]
     size = complex(max(56, *(_size(name).real + 22 for name in names)), 46)
     plan = _plan(_cells(model, wishes, positions), size, wishes)
-    corners = [b.centre + s * b.size / 2 for b in [*plan.boxes, *plan.labels.values()] for s in (1, -1)]
+    corners = [
+        b.centre + s * b.size / 2 for b in [*plan.boxes, *plan.labels.values()] for s in (1, -1)
+    ]
     points = np.concatenate([corners, *plan.arrows.values()])
     extent = np.array([np.ptp(points.real), np.ptp(points.imag)]) + 16
     room = np.array(LARGEST) - (0, 0.4 * bool(title))
@@ -99,11 +101,15 @@ def _size(outline: Path) -> complex:
 def _cells(model: Model, wishes: list[Wish], positions: Any) -> list[complex]:
     if positions is None:
         ill = [state in carriers(model) for state in model.states]
-        links = [(a, b, ill[b] and not ill[a]) for a, b, _ in wishes if None not in (a, b)]
+        links = [
+            (a, b, ill[b] and not ill[a]) for a, b, _ in wishes if a is not None and b is not None
+        ]
         return [complex(column, -row) for column, row in arrange(len(ill), tuple(links))]
     given = by_name(positions, model.states, "compartment")
     if missing := [state.name for state in model.states if state.name not in given]:
-        raise EpilibError(f"positions has no place for {', '.join(missing)}. Give each one a place.")
+        raise EpilibError(
+            f"positions has no place for {', '.join(missing)}. Give each one a place."
+        )
     cells = [complex(*span(given[x.name], f"The place of {x}", rising=False)) for x in model.states]
     gaps = [max(abs((a - b).real), abs((a - b).imag)) for a, b in combinations(cells, 2)] or [1]
     if min(gaps) <= max(gaps) / 30:

@@ -66,7 +66,7 @@ def _closed_up(cells: list[Cell]) -> list[Cell]:
 def _cost(cells: list[Cell], links: list[Link]) -> float:
     """Low for a compact layout whose arrows run left to right, level and uncrossed."""
     columns, rows = zip(*cells, strict=True)
-    cost = 1.1 * (max(columns) - min(columns)) + max(rows) - min(rows)
+    cost: float = 1.1 * (max(columns) - min(columns)) + max(rows) - min(rows)
     lines = [(cells[source], cells[target]) for source, target, _ in links]
     for (start, end), (_, _, infection) in zip(lines, links, strict=True):
         own, passed = _link_cost(start, end)
@@ -87,7 +87,8 @@ def _link_cost(start: Cell, end: Cell) -> tuple[float, list[Cell]]:
         (column, row)
         for column in range(min(start[0], end[0]), max(start[0], end[0]) + 1)
         for row in range(min(start[1], end[1]), max(start[1], end[1]) + 1)
-        if (column, row) not in (start, end) and abs(_turn(start, end, (column, row))) < 0.4 * length
+        if (column, row) not in (start, end)
+        and abs(_turn(start, end, (column, row))) < 0.4 * length
     ]
     return length + 3 * (across < 0) + 0.9 * (across == 0) + 0.3 * bool(across and down), passed
 

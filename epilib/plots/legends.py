@@ -9,12 +9,15 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
+from epilib.plots.style import wrapped
+
 _OURS = "epilib legend"
 _MOST_ENTRIES = 16
 
 
 def add_key(ax: Axes, words: str, **style: Any) -> None:
     """Add a legend entry. The space keeps matplotlib from hiding one that begins with _."""
+    words = wrapped(words, 28)
     ax.add_line(Line2D([], [], label=" " + words if words.startswith("_") else words, **style))
 
 

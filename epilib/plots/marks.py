@@ -9,10 +9,15 @@ from matplotlib.axes import Axes
 from epilib.core.inputs import Array
 from epilib.plots.checks import numbers, span
 from epilib.plots.legends import add_key
-from epilib.plots.style import GREY, INK, text
+from epilib.plots.style import DASHES, GREY, INK, text
 
 MARKERS = "os^DvPX<>"
 LEVEL: dict[str, Any] = {"linewidth": 1.0, "zorder": 1.8}
+
+
+def rule_style(index: int) -> dict[str, Any]:
+    """A thin line across the plot that has a label of its own."""
+    return LEVEL | {"color": INK, "linestyle": DASHES[1 + index % 8], "linewidth": 1.3}
 
 
 def draw_points(ax: Axes, x: Any, y: Array, words: str, index: int, colour: str = INK) -> None:

@@ -17,8 +17,20 @@ from epilib.plots.legends import add_key
 from epilib.plots.marks import draw_arrowheads
 from epilib.plots.plane import Plane, constant_totals, constants, shared_plane
 from epilib.plots.style import (
-    DASHED, DASHES, DOTTED, GREEN, GREY, INDIGO, INK, ORANGE, PINK, SKY, WINE,
-    label, line_style, text,
+    DASHED,
+    DASHES,
+    DOTTED,
+    GREEN,
+    GREY,
+    INDIGO,
+    INK,
+    ORANGE,
+    PINK,
+    SKY,
+    WINE,
+    label,
+    line_style,
+    text,
 )  # fmt: skip
 
 _PATH_COLOURS = (INK, GREEN, PINK, INDIGO, ORANGE, SKY, WINE)

@@ -29,8 +29,7 @@ class Regions(Artist):
 
     def shapes(self) -> list[Artist]:
         ax: Any = self.axes
-        (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-        top = max(top, 0)
+        (left, right), top = ax.get_xlim(), max(ax.get_ylim()[1], 0)
         parts: list[Artist] = []
         for edge, node, spiral in ((min(left, 0), "#cfe3f1", "#e6f1f8"),
                                    (max(right, 0), "#fbe3cf", "#fef3e9")):  # fmt: skip
@@ -47,9 +46,7 @@ class Regions(Artist):
     def names(self, renderer: RendererBase) -> list[Text]:
         """Each name in the roomiest place in its region, clear of the points, if it fits at all."""
         ax: Any = self.axes
-        trace, determinant = np.meshgrid(
-            np.linspace(*ax.get_xlim(), _CELLS), np.linspace(*ax.get_ylim(), _CELLS)
-        )
+        trace, determinant = np.meshgrid(*np.linspace(ax.viewLim.p0, ax.viewLim.p1, _CELLS).T)
         region = np.where(determinant < 0, 0, 1 + (trace > 0) + 2 * (4 * determinant > trace**2))
         for line in ax.lines:
             if len(line.get_xydata()) and not line.get_animated():

@@ -49,7 +49,9 @@ class Sketch:
         for other in self.arrows.values():
             gaps = np.abs(path[::3, None] - other[::3])
             # Arrows that cross can be read. Arrows that share an end cannot.
-            faults += 10 if min(gaps[[0, -1]].min(), gaps[:, [0, -1]].min()) < 10 else gaps.min() < 6
+            faults += (
+                10 if min(gaps[[0, -1]].min(), gaps[:, [0, -1]].min()) < 10 else gaps.min() < 6
+            )
         return faults
 
     def label_faults(self, label: Box, flow: int) -> float:
@@ -74,7 +76,9 @@ def sketch(boxes: list[Box], wishes: list[Wish], spread: float) -> Sketch:
         places = _beside(result.arrows[flow], wishes[flow].size)
         faults, result.labels[flow] = _first_best((result.label_faults(p, flow), p) for p in places)
         result.faults += faults
-    for flow in sorted(set(range(len(wishes))) - set(inner), key=lambda i: wishes[i].target is None):
+    for flow in sorted(
+        set(range(len(wishes))) - set(inner), key=lambda i: wishes[i].target is None
+    ):
         faults, (result.arrows[flow], result.labels[flow]) = _first_best(
             (result.arrow_faults(path) + result.label_faults(label, flow), (path, label))
             for path, label in _stubs(boxes, wishes[flow])
@@ -101,7 +105,9 @@ def _routes(source: Box, target: Box, lane: float, spread: float) -> Iterator[An
             lift, inward = sign * side * height * spread, lean * (end - start)
             t, u = _ALONG, 1 - _ALONG
             curve = u**3 * start + 3 * u**2 * t * (start + inward + lift)
-            yield _trimmed(curve + 3 * u * t**2 * (end - inward + lift) + t**3 * end, source, target)
+            yield _trimmed(
+                curve + 3 * u * t**2 * (end - inward + lift) + t**3 * end, source, target
+            )
 
 
 def _trimmed(path: Any, *boxes: Box) -> Any:

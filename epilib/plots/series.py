@@ -16,7 +16,7 @@ from epilib.core.numbers import real_number
 from epilib.plots.checks import Span, labelled, paired, run_groups, two
 from epilib.plots.figures import drawing, finish
 from epilib.plots.legends import add_key
-from epilib.plots.marks import LEVEL, MARKERS, draw_points, draw_spans
+from epilib.plots.marks import LEVEL, MARKERS, draw_points, draw_spans, rule_style
 from epilib.plots.style import DASHES, GREY, INK, label, line_styles, text
 
 _SAMPLE_PATHS = 6
@@ -155,7 +155,7 @@ def _draw_curve(ax: Axes, t: Array, values: Array, style: dict[str, Any]) -> tup
         low, median, high = np.percentile(values, [5, 50, 95], axis=0)
         ax.fill_between(t, low, high, color=colour, alpha=0.18, linewidth=0)
         ax.plot(t, values[:_SAMPLE_PATHS].T, color=colour, linewidth=0.7, drawstyle="steps-post")
-        ax.plot(t, median, **style | {"linewidth": 2.8})
+        ax.plot(t, median, **style)[0].set_linewidth(2.8)
     return t, values
 
 
@@ -178,7 +178,7 @@ def _draw_levels(ax: Axes, mark: Any, models: list[Model], styles: dict[Any, Any
             ax.axhline(level, color=known["color"], **LEVEL)
             add_key(ax, "predicted", color=GREY, **LEVEL)
         elif str(name) not in (x.name for model in models for x in model.states):
-            style = LEVEL | {"color": INK, "linestyle": DASHES[1 + index % 8]}
+            style = rule_style(index)
             ax.axhline(level, **style)
             add_key(ax, text(name), **style)
 

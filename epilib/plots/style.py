@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 from itertools import product
+from textwrap import fill
 from typing import Any
 
 import sympy
@@ -81,14 +82,18 @@ def line_styles(model: Model, names: list[Any]) -> list[dict[str, Any]]:
     return [{"color": styles[key][0], "linestyle": styles[key][1]} for key in keys]
 
 
-def curve_styles(labels: list[Any], skip: int = 0) -> list[dict[str, Any]]:
-    """Styles for labelled curves that belong to no model, after ``skip`` that are in use."""
+def curve_styles(labels: list[Any], taken: list[str]) -> list[dict[str, Any]]:
+    """Styles for labelled curves of no model. Over other lines they are dashed, in new colours."""
     names = [str(name).strip("$") for name in labels]
     if all(name.upper() in _FIXED for name in names) and len(set(names)) == len(names):
         pairs = list(map(_styles(tuple(names)).__getitem__, names))
     else:
-        turns = range(skip, skip + len(names))
-        pairs = [(COLOURS[turn % 9], DASHES[(turn + turn // 9) % 9]) for turn in turns]
+        colours = sorted((ORANGE, PINK, SKY, INDIGO, WINE), key=taken.count) if taken else COLOURS
+        dashes = DASHES[1:] if taken else DASHES
+        pairs = [
+            (colours[turn % len(colours)], dashes[(turn + turn // 9) % len(dashes)])
+            for turn in range(len(names))
+        ]
     return [{"color": colour, "linestyle": dashes} for colour, dashes in pairs]
 
 
@@ -143,6 +148,11 @@ def text(words: object) -> str:
         for index, piece in enumerate(pieces)
     )
     return safe if "$" not in safe or all(map(_typesets, safe.split("\n"))) else plain(words)
+
+
+def wrapped(words: str, width: int) -> str:
+    """Long words on several lines, so that they leave room for the plot. Maths is never split."""
+    return words if "$" in words or "\n" in words else fill(words, width, max_lines=4)
 
 
 @lru_cache(maxsize=512)
