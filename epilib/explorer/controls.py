@@ -114,8 +114,8 @@ def symbol_text(name: str) -> str:
     return f"{letter}_{subscript}" if subscript else letter
 
 
-def number_text(value: float) -> str:
-    """Four figures, or a whole number below a million, in a form that can be typed back in."""
-    if 9999 < abs(value) < 1e6:
+def number_text(value: float, figures: int = 4) -> str:
+    """A few figures, or a whole number below a million, in a form that can be typed back in."""
+    if 10**figures - 1 < abs(value) < 1e6:
         return f"{value:.0f}"
-    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.4g}")
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.{figures}g}")

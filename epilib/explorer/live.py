@@ -8,8 +8,9 @@ from typing import Any
 from epilib.core.errors import EpilibError
 from epilib.core.formulas import as_formula
 from epilib.explorer.controls import number_text, stops
+from epilib.explorer.images import png, with_caption
 from epilib.explorer.panels import Look
-from epilib.explorer.picture import Picture, png, with_caption
+from epilib.explorer.picture import Picture
 from epilib.explorer.readout import Outcome, Readout, error_text
 from epilib.explorer.scenario import Scenario
 from epilib.explorer.view import Message, View, replace_earlier
@@ -58,9 +59,10 @@ class Explorer:
         """The current picture as a PNG file, with the readout and the values written under it."""
         outcome = self._outcome()
         image = self._canvas(narrow=False).draw(outcome, self._pins, SHARP)
-        said = ["  ·  ".join(_unbroken(outcome.figures)), outcome.outlook, *outcome.warnings]
+        sentences = [outcome.outlook, *outcome.warnings, outcome.error]
+        sentences += map(self._describe_pin, self._pins)
         values = self._scenario.describe(self._settings, list(self._stops))
-        return png(with_caption(image, SHARP, [*said, outcome.error], ", ".join(_unbroken(values))), 6)
+        return png(with_caption(image, SHARP, outcome.figures, sentences, values), compression=6)
 
     def __repr__(self) -> str:
         return "<explorer: run this cell to use its sliders>"
@@ -113,13 +115,13 @@ class Explorer:
 
     def _answer(self, view: View, message: Message) -> None:
         """Carry out all that the browser asked since the last frame, and then draw once."""
-        refusal = ""
+        refusal = "" if message["requests"] else None  # None leaves the last one on show.
         for action, *arguments in message["requests"]:
             try:
                 self._do(view, action, *arguments)
             except Exception as error:
                 refusal = error_text(error)
-        scale = min(max(message.get("scale", 1), 1), 4)
+        scale = min(max(int(message.get("scale", 1)), 1), 4)
         frame = self._frame(message.get("narrow", False), scale, message.get("progress", 1))
         self._show(frame | {"ticket": message.get("ticket"), "refusal": refusal})
 
@@ -130,8 +132,8 @@ class Explorer:
             self._settings = self._settings | self._scenario.checked({key: _typed_number(value)})
         elif action == "preset":
             self._settings = self._scenario.presets[key]
-            if self._picture:
-                self._picture.limits = {}  # Fit the axes afresh.
+            for panel in self._picture.panels if self._picture else ():
+                panel.limits = None  # Fit the axes afresh.
         elif action == "reset":
             self._settings, self._look = self._scenario.opening, self._opening_look
             self._pins, self._picture = (), None
@@ -149,13 +151,14 @@ class Explorer:
         elif action == "download":
             view.send({"csv": self.run.to_csv()})
 
-    def _frame(self, narrow: bool = False, scale: float = 1, progress: float = 1) -> Message:
+    def _frame(self, narrow: bool = False, scale: int = 1, progress: float = 1) -> Message:
         """All that view.js shows, in one message, so that words and picture never disagree."""
         outcome, picture, look = self._outcome(), self._canvas(narrow), self._look
         try:
             image = png(picture.draw(outcome, self._pins, scale, progress))
         except Exception as error:
             outcome, image = Outcome(self._settings, error=error_text(error)), b""
+            self._picture = None
         now = ""
         if outcome.run and progress < 1:
             first, last = outcome.run.t[[0, -1]]
@@ -179,7 +182,7 @@ class Explorer:
     def _describe_pin(self, pin: Outcome) -> str:
         changed = [name for name, value in pin.settings.items() if value != self._settings[name]]
         values = ", ".join(self._scenario.describe(pin.settings, changed)) or "this run"
-        return f"Pinned (faint): {values}; {pin.figures[-1]}"
+        return f"Pinned (faint): {values}; {pin.peak}"
 
     def _show(self, frame: Message) -> None:
         for view in self._views:
@@ -192,7 +195,3 @@ def _typed_number(text: str) -> float:
     if not (formula.is_number and formula.is_real):
         raise EpilibError(f"{text!r} is not a number. Type one such as 0.5 or 1/14.")
     return float(formula)
-
-
-def _unbroken(phrases: list[str]) -> list[str]:
-    return [phrase.replace(" ", "\N{NO-BREAK SPACE}") for phrase in phrases]

@@ -1,19 +1,20 @@
 """What each panel of an explorer's picture shows."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
+from epilib.analysis.stability import SteadyState
 from epilib.core.inputs import Array
 from epilib.core.model import Model
 from epilib.core.steps import Steps, segments
-from epilib.explorer.readout import Data, Outcome
-from epilib.plots.style import FAINT, GREY, INDIGO, INK, RC, RED, label, line_styles, plain, text
+from epilib.explorer.readout import Data, Outcome, equilibrium_name
+from epilib.plots.style import GREY, INDIGO, INK, RC, RED, label, line_styles, plain, text
 from epilib.solvers.run import Run
 
 PANELS = ("series", "phase", "trace-determinant")
@@ -33,18 +34,19 @@ class Look:
     ylabel: str
     data: Data | None
 
-    def style(self, curve: str) -> dict[str, Any]:
+    @cached_property
+    def styles(self) -> dict[str, dict[str, Any]]:
         # From all that are on offer, so that hiding one curve does not recolour another.
-        return line_styles(self.model, list(self.on_offer))[self.on_offer.index(curve)]
+        return dict(zip(self.on_offer, line_styles(self.model, list(self.on_offer)), strict=True))
 
 
 def marks(panel: str, look: Look, outcome: Outcome, progress: float = 1) -> list[Artist]:
     """The lines and dots for one outcome, up to a share of its time span."""
-    if outcome.run is None:
+    run = outcome.smooth
+    if run is None:
         return []
     if panel == "trace-determinant":
-        return [_equilibrium(look.model, state) for state in outcome.equilibria]
-    run = outcome.run.resolved()
+        return [_equilibrium(run.model, state) for state in outcome.equilibria]
     if panel == "phase":
         x, y = (_curve(run, name, progress) for name in look.phase)
         return [_line(x, y, color=INDIGO), _dot(x[:1], y[:1], INDIGO, hollow=True),
@@ -52,7 +54,7 @@ def marks(panel: str, look: Look, outcome: Outcome, progress: float = 1) -> list
     times = _curve(run, "t", progress)
     artists = _interventions(outcome, run)
     for name in look.curves:
-        values, style = _curve(run, name, progress), look.style(name)
+        values, style = _curve(run, name, progress), look.styles[name]
         if look.log:
             # A compartment that starts empty passes through every tiny value in the first instant.
             filling = (values[0] == 0) & (times < run.t[0] + (run.t[-1] - run.t[0]) / 500)
@@ -63,30 +65,31 @@ def marks(panel: str, look: Look, outcome: Outcome, progress: float = 1) -> list
     return artists
 
 
-def data_marks(panel: str, look: Look) -> list[Artist]:
+def data_marks(panel: str, look: Look) -> list[Line2D]:
     if panel != "series" or look.data is None:
         return []
     return [
         _dot(look.data.times, np.where(look.log & (counts <= 0), np.nan, counts),
-             look.style(name)["color"], hollow=True, marker="osD^v"[index % 5],
+             look.styles[name]["color"], hollow=True, marker="osD^v"[index % 5],
              label=f"{label(name)} observed")
         for index, (name, counts) in enumerate(look.data.series.items())
     ]  # fmt: skip
 
 
-def name_axes(ax: Axes, panel: str, look: Look) -> list[Artist]:
-    """Label a panel's axes, and return the entries of its legend."""
+def axis_names(panel: str, look: Look) -> tuple[str, str]:
     if panel == "series":
-        ax.set_xlabel(f"time ({plain(look.time_unit)})" if look.time_unit else "time")
-        ax.set_ylabel(text(look.ylabel))
-        keys = [_line([], [], label=label(name), **look.style(name)) for name in look.curves]
+        return f"time ({plain(look.time_unit)})" if look.time_unit else "time", text(look.ylabel)
+    if panel == "phase":
+        return label(look.phase[0]), label(look.phase[1])
+    return r"trace $\tau$", r"determinant $\Delta$"
+
+
+def legend_keys(panel: str, look: Look) -> list[Line2D]:
+    if panel == "series":
+        keys = [_line([], [], label=label(name), **look.styles[name]) for name in look.curves]
         return [*keys, *data_marks(panel, look)]
     if panel == "phase":
-        ax.set_xlabel(label(look.phase[0]))
-        ax.set_ylabel(label(look.phase[1]))
         return [_dot([], [], INDIGO, hollow=True, label="start"), _dot([], [], INDIGO, label="end")]
-    ax.set_xlabel("trace")
-    ax.set_ylabel("determinant")
     return [
         _dot([], [], INK, label="disease-free"),
         _dot([], [], RED, marker="D", label="endemic"),
@@ -111,17 +114,16 @@ def _interventions(outcome: Outcome, run: Run) -> list[Artist]:
             usual = usual if isinstance(usual, float) else steps.values[0]
             for begin, end, (value,) in segments([steps], run.t[0], run.t[-1]):
                 if value != usual:
-                    bands.append(Rectangle((begin, 0), end - begin, 1, color=FAINT, alpha=0.6))
+                    bands.append(Rectangle((begin, 0), end - begin, 1, color=INK, alpha=0.1, lw=0))
     return bands
 
 
-def _equilibrium(model: Model, state: Any) -> Line2D:
+def _equilibrium(model: Model, state: SteadyState) -> Line2D:
     point = [np.trace(state.jacobian)], [np.linalg.det(state.jacobian)]
-    if not state.feasible:
-        return _dot(*point, GREY, hollow=True, marker="D", size=10)
-    if any(state[x.name] for x in model.infected):
-        return _dot(*point, RED, marker="D", size=10)
-    return _dot(*point, INK, size=11)
+    name = equilibrium_name(model, state)
+    if name == "disease-free":
+        return _dot(*point, INK, size=11)
+    return _dot(*point, RED if state.feasible else GREY, not state.feasible, marker="D", size=9)
 
 
 def _line(x: Any, y: Any, **style: Any) -> Line2D:
@@ -132,5 +134,6 @@ def _dot(
     x: Any, y: Any, colour: str, hollow: bool = False, marker: str = "o", size: float = 7,
     label: str = "",
 ) -> Line2D:  # fmt: skip
+    face = "white" if hollow else colour
     return Line2D(x, y, linestyle="none", marker=marker, markersize=size, markeredgewidth=1.6,
-                  color=colour, markerfacecolor="white" if hollow else colour, label=label)  # fmt: skip
+                  color=colour, markerfacecolor=face, label=label)  # fmt: skip

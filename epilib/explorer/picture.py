@@ -1,33 +1,30 @@
-"""An explorer's picture, drawn by blitting: the axes once, and then only what moves."""
+"""An explorer's picture, drawn by blitting: what has not changed is copied, not drawn again."""
 
-import io
 import math
 import re
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox, TransformedBbox
 from PIL import Image
 
-from epilib.explorer.controls import round_up
-from epilib.explorer.panels import Look, data_marks, marks, name_axes
+from epilib.explorer.controls import number_text
+from epilib.explorer.limits import Range, fitted, fitted_log, fitted_plane
+from epilib.explorer.panels import Look, axis_names, data_marks, legend_keys, marks
 from epilib.explorer.readout import Outcome
 from epilib.plots.stability import draw_trace_determinant_regions
-from epilib.plots.style import GREY, INK, RC, plain
+from epilib.plots.style import RC
 
-Range = tuple[float, float]
 # Sizes are in CSS pixels, which at 72 dots an inch are also points.
-WIDE, SINGLE, NARROW = 880, 640, 380
-LEFT, RIGHT, BOTTOM, PLOT_HEIGHT, TEXT_ROW = 72, 16, 46, 232, 20
-_ROUND_TOPS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
+WIDE, SINGLE, NARROW = 880, 640, 340
+LEFT, RIGHT, BOTTOM, PLOT_HEIGHT, LEGEND_ROW = 76, 22, 46, 232, 20
 
 
 class Picture:
@@ -35,175 +32,160 @@ class Picture:
 
     def __init__(self, look: Look, narrow: bool) -> None:
         self.look, self.narrow = look, narrow
+        stacked = narrow or len(look.panels) == 1
+        self.width = NARROW if narrow else SINGLE if stacked else WIDE
+        shares = np.array([1.3 if kind == "series" else 1 for kind in look.panels])
+        widths = [int(self.width * (1 if stacked else share / shares.sum())) for share in shares]
         self.figure = Figure(facecolor="white")
         self.canvas: Any = FigureCanvasAgg(self.figure)
-        self.limits: dict[str, tuple[Range, Range]] = {}
-        self.pins: Sequence[Outcome] = ()
-        self.backgrounds: dict[float, Any] = {}
         with matplotlib.rc_context(RC):
-            self.axes = {panel: self.figure.add_subplot() for panel in look.panels}
-            self._lay_out()
-
-    def _lay_out(self) -> None:
-        stacked = self.narrow or len(self.axes) == 1
-        self.width = NARROW if self.narrow else SINGLE if stacked else WIDE
-        shares = np.array([3.0 if panel == "series" else 2.3 for panel in self.axes])
-        widths = np.full(len(shares), self.width) if stacked else shares * self.width / shares.sum()
-        legend_rows = 1
-        for (panel, ax), width in zip(self.axes.items(), widths, strict=True):
-            if self.look.log and panel == "series":
-                ax.set_yscale("log")
-                ax.minorticks_off()
-            else:
-                ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-            ax.xaxis.set_major_locator(MaxNLocator(int(width // 90) + 1, steps=[1, 2, 5, 10]))
-            legend_rows = max(legend_rows, _legend(ax, name_axes(ax, panel, self.look), width))
-        cell = BOTTOM + PLOT_HEIGHT + 12 + TEXT_ROW * legend_rows
-        self.height = cell * (len(widths) if stacked else 1)
+            self.panels = [
+                Panel(self.figure, kind, look, width)
+                for kind, width in zip(look.panels, widths, strict=True)
+            ]
+        row = BOTTOM + PLOT_HEIGHT + 12 + LEGEND_ROW * max(p.legend_rows for p in self.panels)
+        self.height = row * (len(widths) if stacked else 1)
         self.figure.set_size_inches(self.width / 72, self.height / 72)
-        for index, (ax, width) in enumerate(zip(self.axes.values(), widths, strict=True)):
-            x = LEFT + (0 if stacked else widths[:index].sum())
-            y = BOTTOM + (self.height - cell * (index + 1) if stacked else 0)
-            box = np.array([x, y, width - LEFT - RIGHT, PLOT_HEIGHT])
-            ax.set_position(tuple(box / np.tile([self.width, self.height], 2)))
+        for index, (panel, width) in enumerate(zip(self.panels, widths, strict=True)):
+            x, y = (0, self.height - row * (index + 1)) if stacked else (sum(widths[:index]), 0)
+            panel.place(x, y, width, row, (self.width, self.height))
 
     def draw(
-        self, outcome: Outcome, pins: Sequence[Outcome], scale: float, progress: float = 1
+        self, outcome: Outcome, pins: Sequence[Outcome], scale: int, progress: float = 1
     ) -> Image.Image:
         """The picture at ``scale`` dots a pixel. It lasts until the next one is drawn."""
-        moving = {panel: marks(panel, self.look, outcome) for panel in self.axes}
-        limits = {panel: self._limits(panel, moving[panel], outcome, pins) for panel in self.axes}
-        if limits != self.limits or pins is not self.pins:
-            self.limits, self.pins, self.backgrounds = limits, pins, {}
         self.figure.dpi = 72 * scale
         renderer = self.canvas.get_renderer()
+        if any(scale not in panel.blanks for panel in self.panels):
+            renderer.clear()
+            self.figure.patch.draw(renderer)
+        for panel in self.panels:
+            panel.draw(renderer, scale, outcome, pins, progress)
+        return Image.fromarray(np.asarray(renderer.buffer_rgba()))
+
+
+class Panel:
+    """One pair of axes, in three layers: its words, what depends on its limits, and the run."""
+
+    def __init__(self, figure: Figure, kind: str, look: Look, width: int) -> None:
+        self.kind, self.look = kind, look
+        self.ax = ax = figure.add_subplot()
+        self.limits: tuple[Range, Range] | None = None
+        self.pins: Sequence[Outcome] | None = None
+        self.still: list[Line2D] = []  # The pinned runs and the data.
+        self.blanks: dict[int, Any] = {}  # The pixels of the first layer, by scale...
+        self.backgrounds: dict[int, Any] = {}  # ...and of the first two.
+        self.log = look.log and kind == "series"
+        if kind == "trace-determinant":
+            draw_trace_determinant_regions(ax)
+        if self.log:
+            ax.set_yscale("log")
+            ax.minorticks_off()
+        else:
+            ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_locator(MaxNLocator(width // 90 + 1, steps=[1, 2, 5, 10]))
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_formatter(self._tick_text)
+            axis.set_label_coords(0, 0)  # Or Matplotlib would measure the ticks to place a label.
+            axis.label.set_visible(False)
+        across, up = axis_names(kind, look)
+        self.words: list[Artist] = [
+            ax.annotate(across, (0.5, 0), (0, -24), "axes fraction", "offset points",
+                        ha="center", va="top", size=14),
+            ax.annotate(up, (0, 0.5), (12 - LEFT, 0), "axes fraction", "offset points",
+                        ha="center", va="center", size=14, rotation=90 * (_letters(up) > 2)),
+        ]  # fmt: skip
+        self.legend_rows = self._add_legend(legend_keys(kind, look), width)
+
+    def _tick_text(self, value: float, _position: float) -> str:
+        smallest = 0 if self.log else 1e-9 * min(np.ptp(self.ax.viewLim.get_points(), axis=0))
+        return number_text(value if abs(value) >= smallest else 0, 6).replace("-", "−")
+
+    def _add_legend(self, keys: list[Line2D], width: int) -> int:
+        """Above the axes, where it covers nothing. Returns its number of rows."""
+        if not keys:
+            return 1
+        has_lines = any(key.get_linestyle() != "None" for key in keys)
+        letters = np.mean([_letters(str(key.get_label())) for key in keys])
+        each = (44 if has_lines else 24) + 7 * letters
+        rows = math.ceil(len(keys) / max(1, (width - RIGHT) // each))
+        self.words.append(self.ax.legend(
+            handles=keys, ncols=math.ceil(len(keys) / rows), loc="lower right",
+            bbox_to_anchor=(1, 1.01), borderpad=0, borderaxespad=0.2, columnspacing=0.8,
+            handletextpad=0.35, handlelength=2.2 if has_lines else 0.7, labelspacing=0.2,
+        ))  # fmt: skip
+        return rows
+
+    def place(self, x: int, y: int, width: int, height: int, whole: tuple[int, int]) -> None:
+        inner = Bbox.from_bounds(x + LEFT, y + BOTTOM, width - LEFT - RIGHT, PLOT_HEIGHT)
+        self.ax.set_position(Bbox(inner.get_points() / whole))
+        inches = Bbox(Bbox.from_bounds(x, y, width, height).get_points() / 72 + 1e-9)
+        self.area = TransformedBbox(inches, self.ax.figure.dpi_scale_trans)
+
+    def draw(
+        self, renderer: Any, scale: int, outcome: Outcome, pins: Sequence[Outcome], progress: float
+    ) -> None:
+        if pins is not self.pins:
+            faint = [line for pin in pins for line in _lines(marks(self.kind, self.look, pin))]
+            for line in faint:
+                line.set(alpha=0.45, linewidth=1.4)
+            self.still = [*faint, *data_marks(self.kind, self.look)]
+            self.pins, self.backgrounds = pins, {}
+        moving = marks(self.kind, self.look, outcome)
+        limits = self._limits_for([*_lines(moving), *self.still], outcome)
+        if limits != self.limits:
+            self._set_limits(limits)
         if scale in self.backgrounds:
             renderer.restore_region(self.backgrounds[scale])
         else:
-            self._draw_background()
-            # The quick scale and the latest sharp one are all that is worth keeping.
-            self.backgrounds = {key: kept for key, kept in self.backgrounds.items() if key == 1}
-            self.backgrounds[scale] = renderer.copy_from_bbox(self.figure.bbox)
-        for panel, ax in self.axes.items():
-            if progress < 1:
-                moving[panel] = marks(panel, self.look, outcome, progress)
-            for artist in moving[panel]:
-                _place(artist, ax).draw(renderer)
-        return Image.fromarray(np.asarray(renderer.buffer_rgba()))
+            self._draw_background(renderer, scale)
+        if progress < 1:
+            moving = marks(self.kind, self.look, outcome, progress)
+        self._draw_marks(renderer, moving)
 
-    def _limits(
-        self, panel: str, moving: list[Artist], outcome: Outcome, pins: Sequence[Outcome]
-    ) -> tuple[Range, Range]:
-        artists = [*moving, *data_marks(panel, self.look)]
-        artists += [artist for pin in pins for artist in marks(panel, self.look, pin)]
-        lines = [artist for artist in artists if isinstance(artist, Line2D)]
-        x = np.concatenate([[], *(np.asarray(line.get_xdata()) for line in lines)])
-        y = np.concatenate([[], *(np.asarray(line.get_ydata()) for line in lines)])
-        old_x, old_y = self.limits.get(panel, (None, None))
-        if panel == "trace-determinant":
-            # Both signs of both, so that every region of the plane stays in view.
-            wide, tall = np.abs(x).max(initial=0.1), np.abs(y).max(initial=0.01)
-            return (fitted(np.append(x, [-wide, wide / 2]), old_x),
-                    fitted(np.append(y, [-tall / 2, tall]), old_y))  # fmt: skip
-        if panel == "phase":
+    def _limits_for(self, lines: list[Line2D], outcome: Outcome) -> tuple[Range, Range]:
+        x = np.concatenate([np.empty(0), *(line.get_xdata() for line in lines)])
+        y = np.concatenate([np.empty(0), *(line.get_ydata() for line in lines)])
+        if self.kind == "trace-determinant":
+            return fitted_plane(x, y, self.limits)
+        old_x, old_y = self.limits or (None, None)
+        if self.kind == "phase":
             return fitted(x, old_x), fitted(y, old_y)
         x = np.append(x, outcome.run.t[[0, -1]] if outcome.run else old_x or (0, 1))
-        return (x.min(), x.max()), (fitted_log if self.look.log else fitted)(y, old_y)
+        return (x.min(), x.max()), (fitted_log if self.log else fitted)(y, old_y)
 
-    def _draw_background(self) -> None:
+    def _set_limits(self, limits: tuple[Range, Range]) -> None:
+        (left, right), (bottom, top) = self.limits = limits
+        # A margin, so that a curve along a limit is not lost in the frame.
+        beside = 0 if self.kind == "series" else 0.04 * (right - left)
+        above = 0 if self.log else 0.035 * (top - bottom)
+        self.ax.set_xlim(left - beside, right + beside)
+        self.ax.set_ylim(bottom - above, top + above)
+        self.backgrounds = {}
+
+    def _draw_background(self, renderer: Any, scale: int) -> None:
+        ax = self.ax
         with matplotlib.rc_context(RC):
-            for panel, ax in self.axes.items():
-                for old in [*ax.lines, *ax.patches, *ax.collections, *ax.texts]:
-                    old.remove()
-                (left, right), (bottom, top) = self.limits[panel]
-                # A margin, so that a curve along a limit is not hidden under the frame.
-                beside = 0 if panel == "series" else 0.04 * (right - left)
-                above = 0 if ax.get_yscale() == "log" else 0.035 * (top - bottom)
-                ax.set(xlim=(left - beside, right + beside), ylim=(bottom - above, top + above))
-                if panel == "trace-determinant":
-                    draw_trace_determinant_regions(ax)
-                for artist in (a for pin in self.pins for a in marks(panel, self.look, pin)):
-                    if isinstance(artist, Line2D):
-                        artist.set(alpha=0.45, linewidth=1.4)
-                        ax.add_artist(_place(artist, ax))
-                for artist in data_marks(panel, self.look):
-                    ax.add_artist(_place(artist, ax))
-            self.canvas.draw()
+            if scale not in self.blanks:
+                for artist in [*self.words, ax.spines["left"], ax.spines["bottom"]]:
+                    artist.draw(renderer)
+                self.blanks[scale] = renderer.copy_from_bbox(self.area)
+            renderer.restore_region(self.blanks[scale])
+            for artist in [*ax.artists, ax.xaxis, ax.yaxis]:
+                artist.draw(renderer)
+        self._draw_marks(renderer, self.still)
+        self.backgrounds[scale] = renderer.copy_from_bbox(self.area)
+
+    def _draw_marks(self, renderer: Any, artists: Sequence[Artist]) -> None:
+        for artist in artists:
+            is_line = isinstance(artist, Line2D)
+            artist.set_transform(self.ax.transData if is_line else self.ax.get_xaxis_transform())
+            artist.draw(renderer)
 
 
-def fitted(values: Any, old: Range | None) -> Range:
-    """Round limits around the values and 0. The old ones stay if they can: a change is slow."""
-    values = values[np.isfinite(values)]
-    low, high = values.min(initial=0), values.max(initial=0)
-    if high - low < 1e-200:
-        return old or (0, 1)
-    rounding = 1e-6 * (high - low)
-    low, high = min(low + rounding, 0), max(high - rounding, 0)
-    if old and old[0] <= low and high <= old[1] and high - low > (old[1] - old[0]) / 5:
-        return old
-    return (-round_up(-low, _ROUND_TOPS) if low else 0, round_up(high, _ROUND_TOPS) if high else 0)
+def _letters(typeset: str) -> int:
+    return len(re.sub(r"\\[a-z]+|[${}_]", "", typeset))
 
 
-def fitted_log(values: Any, old: Range | None) -> Range:
-    """The same for a log scale, in whole powers of ten."""
-    powers = np.log10(values[np.isfinite(values)])
-    if not len(powers):
-        return old or (1e-3, 1)
-    low, high = powers.min(), powers.max()
-    if old:
-        bottom, top = np.log10(old)
-        if bottom <= low and high < top and high - low + 1 > (top - bottom) / 2:
-            return old
-    depth = high - low
-    return 10.0 ** max(math.floor(low - depth / 5), -323), 10.0 ** (high + 0.3 + depth / 30)
-
-
-def _place(artist: Artist, ax: Axes) -> Artist:
-    is_line = isinstance(artist, Line2D)
-    artist.set_transform(ax.transData if is_line else ax.get_xaxis_transform())
-    artist.set_clip_on(False)  # The limits hold every point, and a dot on the edge stays whole.
-    return artist
-
-
-def _legend(ax: Axes, entries: list[Artist], width: float) -> int:
-    """Put a legend above the axes, where it covers nothing, and return its number of rows."""
-    if not entries:
-        return 1
-    words = [re.sub(r"\\[a-z]+|[${}_]", "", str(entry.get_label())) for entry in entries]
-    has_lines = any(isinstance(e, Line2D) and e.get_linestyle() != "None" for e in entries)
-    each = (44 if has_lines else 24) + 7 * np.mean([len(word) for word in words])
-    rows = math.ceil(len(entries) / max(1, (width - LEFT / 2) // each))
-    ax.legend(handles=entries, loc="lower right", bbox_to_anchor=(1, 1.01), borderpad=0,
-              ncols=math.ceil(len(entries) / rows), borderaxespad=0.2, columnspacing=0.8,
-              handletextpad=0.35, handlelength=2.2 if has_lines else 0.7, labelspacing=0.2)  # fmt: skip
-    return rows
-
-
-def with_caption(image: Image.Image, scale: float, said: list[str], small: str) -> Image.Image:
-    """The picture with its readout and settings under it, to stand alone where nothing is live."""
-    width = image.width / scale
-    rows = [(row, 14, INK) for words in said for row in textwrap.wrap(words, int(width / 8))]
-    rows += [(row, 12, GREY) for row in textwrap.wrap(small, int(width / 6.9))]
-    height = TEXT_ROW * len(rows) + 12
-    with matplotlib.rc_context(RC):
-        figure = Figure((width / 72, height / 72), dpi=72 * scale)
-        for index, (row, size, colour) in enumerate(rows):
-            typeset = re.sub(r"(?<=\w)_([A-Za-z0-9]+)", r"$_\\mathrm{\1}$",
-                             plain(row.replace("\\", "∖")))  # fmt: skip
-            y = 1 - TEXT_ROW * (index + 1) / height
-            figure.text(0.5, y, typeset, size=size, color=colour, ha="center")
-        canvas: Any = FigureCanvasAgg(figure)
-        canvas.draw()
-    caption = Image.fromarray(np.asarray(canvas.buffer_rgba()))
-    whole = Image.new("RGBA", (image.width, image.height + caption.height), "white")
-    whole.paste(image)
-    whole.paste(caption, (0, image.height))
-    return whole
-
-
-def png(image: Image.Image, compression: int = 1) -> bytes:
-    """With a palette, which is several times quicker to compress than full colour."""
-    file = io.BytesIO()
-    reduced = image.quantize(256, Image.Quantize.FASTOCTREE)
-    reduced.save(file, "png", compress_level=compression)
-    return file.getvalue()
+def _lines(artists: list[Artist]) -> list[Line2D]:
+    return [artist for artist in artists if isinstance(artist, Line2D)]

@@ -11,13 +11,18 @@ import sympy
 
 from epilib.analysis.outlook import outlook, reproduction_value
 from epilib.analysis.reduction import totals_from
-from epilib.analysis.steady import SteadyState, steady_states
+from epilib.analysis.stability import SteadyState
+from epilib.analysis.steady import steady_states
 from epilib.core.errors import EpilibError, warn
 from epilib.core.inputs import Array, Values
+from epilib.core.model import Model
 from epilib.core.steps import values_at
+from epilib.core.structure import carriers, depends_on_time
 from epilib.explorer.controls import number_text
 from epilib.explorer.scenario import Scenario, Settings, as_dict
 from epilib.solvers.run import Run
+
+_STABILITY = {True: "stable ", False: "unstable ", None: ""}
 
 
 @dataclass
@@ -26,6 +31,8 @@ class Outcome:
 
     settings: Settings
     run: Run | None = None
+    smooth: Run | None = None  # The same run, at times close enough to draw.
+    peak: str = ""
     equilibria: list[SteadyState] = field(default_factory=list)
     figures: list[str] = field(default_factory=list)
     outlook: str = ""
@@ -99,7 +106,10 @@ class Readout:
     def _solve(self, settings: Settings) -> Outcome:
         values = self.scenario.derived(settings)
         run = self.scenario.run(values)
-        outcome = Outcome(settings, run, outlook=outlook(run))
+        # Resolving a run solves it a second time, so do that only when it is needed.
+        smooth = run if _is_smooth(run, self.peak) else run.resolved()
+        peak = _smooth_peak(run, self.peak) if smooth is run else run.peak(self.peak)
+        outcome = Outcome(settings, run, smooth, self._describe(*peak, run), outlook=outlook(run))
         for name, quantity in self.quantities.items():
             value = quantity(run, values)
             if isinstance(value, str):
@@ -108,9 +118,12 @@ class Readout:
                 outcome.figures.append(f"{name} = {number_text(float(value))}")
         if self.data:
             outcome.figures.append(f"sum of squares = {number_text(self._misfit(values))}")
-        outcome.figures.append(self._peak(run))
+        outcome.figures.append(outcome.peak)
         if self.with_equilibria:
             outcome.equilibria = self._equilibria(run)
+            for state in outcome.equilibria:
+                sign = "" if state.kind not in ("node", "spiral") else _STABILITY[state.stable]
+                outcome.figures.append(f"{equilibrium_name(run.model, state)}: {sign}{state.kind}")
         return outcome
 
     def _misfit(self, values: Settings) -> float:
@@ -121,13 +134,9 @@ class Readout:
         gaps = [run[name][where[1:]] - counts for name, counts in self.data.series.items()]
         return float(np.nansum(np.square(gaps)))
 
-    def _peak(self, run: Run) -> str:
-        time, value = run.peak(self.peak)
-        if time == run.t[0]:
-            return f"{self.peak} never rises above {number_text(value)}"
-        if time == run.t[-1]:
-            return f"{self.peak} is highest at the end: {number_text(value)}"
-        return f"{self.peak} peaks at {number_text(value)} {self.when(time)}"
+    def _describe(self, time: float, value: float, run: Run) -> str:
+        ends = {run.t[0]: "at the start", run.t[-1]: "at the end"}
+        return f"peak of {self.peak} = {number_text(value)} {ends.get(time) or self.when(time)}"
 
     def when(self, time: float) -> str:
         amount = number_text(float(f"{time:.3g}") if time < 1000 else round(time))
@@ -146,3 +155,32 @@ class Readout:
         if any(state.jacobian.shape != (2, 2) for state in states):
             raise EpilibError("The trace–determinant plane needs a model of two free equations.")
         return list(states)
+
+
+def equilibrium_name(model: Model, state: SteadyState) -> str:
+    if not state.feasible:
+        return "not feasible"
+    return "endemic" if any(state[x.name] for x in carriers(model)) else "disease-free"
+
+
+def _is_smooth(run: Run, formula: str) -> bool:
+    """Whether the run's times are even, and so close that nothing can hide between them."""
+    gaps = np.diff(run.t)
+    if len(gaps) < 1000 or np.ptp(gaps) > 1e-6 * gaps[0] or depends_on_time(run.model):
+        return False
+    curves = np.array([run[name] for name in (*map(str, run.model.states), formula)])
+    return bool((np.abs(np.diff(curves, 3)).max(axis=1) <= 1e-3 * np.ptp(curves, axis=1)).all())
+
+
+def _smooth_peak(run: Run, formula: str) -> tuple[float, float]:
+    """The top of a quartic through the five points around the highest."""
+    values = run[formula]
+    top = int(np.argmax(values))
+    first = min(max(top - 2, 0), len(values) - 5)
+    between = np.linspace(0, 4, 4001)
+    curve = np.polyval(np.polyfit(range(5), values[first : first + 5] - values[top], 4), between)
+    if curve.max() <= 1e-12 * abs(values[top]):
+        return run.t[top], values[top]
+    return run.t[first] + between[np.argmax(curve)] * (run.t[1] - run.t[0]), values[
+        top
+    ] + curve.max()

@@ -5,6 +5,9 @@ const REST_MS = 300; // After this long without a change, ask for a sharp pictur
 const PATIENCE_MS = 1500; // After this long without an answer, say that the picture is old.
 const PLAY_MS = 6000;
 const NARROW_PX = 560;
+const OUT_OF_DATE =
+  "This picture is out of date: Python is busy, or has stopped. " +
+  "If it does not catch up, run the cell again (in the app, reload the page).";
 const OUR_KEYS = /^(Arrow.*|Home|End|Page.*|Enter| )$/;
 
 // Strings become text nodes, so a label can never become HTML.
@@ -34,7 +37,8 @@ function makeSlider({ name, symbol, words, unit, last }, ask) {
     typed.editing = false;
     ask("type", name, typed.value);
   };
-  const label = make("span", { title }, make("var", {}, ...typeset(symbol)), " ", ...typeset(words));
+  const letters = make("var", {}, ...typeset(symbol));
+  const label = make("span", { ariaHidden: true }, letters, " ", ...typeset(words));
   const element = box("slider", box("label", label, typed, make("small", {}, unit)), range);
   function show({ values }, settled) {
     const [position, text] = values[name];
@@ -65,7 +69,7 @@ function makeSliders(sliders, ask) {
 function makeChoices({ extras, curves, axes }, ask) {
   const tick = (words, onchange) => {
     const input = make("input", { type: "checkbox", onchange, ariaLabel: spoken(words) });
-    return { input, label: make("label", {}, input, make("span", {}, ...typeset(words))) };
+    return { input, label: make("label", {}, input, make("span", { ariaHidden: true }, ...typeset(words))) };
   };
   const chosen = () => curves.filter((_, index) => ticks[index].input.checked);
   const ticks = curves.map((name) => tick(name, () => ask("curves", chosen())));
@@ -104,6 +108,7 @@ function render({ model, el }) {
   let progress = 1; // The share of the run that is drawn.
   let playedAt = null; // While playing: when the last frame was asked for.
   let downloads = 0;
+  let refusal = "";
   let timer;
 
   const sliders = makeSliders(controls.sliders, ask);
@@ -149,10 +154,9 @@ function render({ model, el }) {
   }
 
   function complain() {
+    ticket = null; // The request may be lost, so let the next change through.
     root.classList.add("epi-stale");
-    problem.textContent =
-      "This picture is out of date: Python is busy, or has stopped. " +
-      "If it does not catch up, run the cell again (in the app, reload the page).";
+    write(problem, "div", [OUT_OF_DATE]);
   }
 
   function playOrPause() {
@@ -204,7 +208,8 @@ function render({ model, el }) {
     clock.textContent = frame.now;
     write(figures, "span", frame.figures);
     write(notes, "div", [frame.outlook, ...frame.pins]);
-    write(problem, "div", [frame.error, frame.refusal, ...frame.warnings]);
+    refusal = frame.refusal ?? refusal;
+    write(problem, "div", [frame.error, refusal, ...frame.warnings]);
     if (ticket !== null) return;
     if (playedAt !== null) {
       clearTimeout(timer);
@@ -216,7 +221,7 @@ function render({ model, el }) {
   // Only when the words change, so that a screen reader does not repeat them.
   function write(element, tag, lines) {
     const kept = lines.filter(Boolean);
-    if (element.lines === kept.join() && kept.length === element.childNodes.length) return;
+    if (element.lines === kept.join()) return;
     element.lines = kept.join();
     element.replaceChildren(...kept.map((line) => make(tag, {}, ...typeset(line))));
   }

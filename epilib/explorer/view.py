@@ -48,7 +48,7 @@ class View(anywidget.AnyWidget):
 
 
 def _kernel() -> Any:
-    return getattr(get_ipython(), "kernel", None)  # type: ignore[no-untyped-call]
+    return getattr(get_ipython(), "kernel", None)
 
 
 def replace_earlier(view: View, model: object) -> None:

@@ -11,7 +11,7 @@ def serve(arguments: list[str]) -> int:
     """Run the app until it is interrupted, and return the exit status."""
     parser = argparse.ArgumentParser(
         prog="epilib app",
-        description="Serve the classroom web app. Other options, such as --no-browser, go to Voilà.",
+        description="Serve the classroom app. Other options, such as --no-browser, go to Voilà.",
         allow_abbrev=False,
     )
     parser.add_argument("--port", type=int, default=8866, help="the first port to try (8866)")

@@ -1,16 +1,18 @@
 """The app's page: a tab for each lesson, with its explorer, diagram and equations."""
 
+import asyncio
 from html import escape
 
 import ipywidgets as widgets
+from IPython.display import display
+from IPython.utils.capture import capture_output
 
 from epilib.course.app.lessons import TABS, Tab
-from epilib.plots.display import bundle
 from epilib.plots.flow_diagram import diagram
 
 HEADING = """
 <style>
-  body.jp-Notebook, .jp-Cell { padding: 0 !important; }
+  body.jp-Notebook, .jp-Cell, #rendered_cells { padding: 0 !important; }
   .epi-app { max-width: 1320px; margin: 0 auto; padding: 0 8px; }
   .epi-app h1 { font-size: 22px; line-height: 1.3; margin: 6px 0; }
   .epi-app h2 { font-size: 16px; margin: 0 0 4px; }
@@ -23,6 +25,7 @@ HEADING = """
   }
   .epi-app .jupyter-widget-tab > .widget-tab-contents { padding: 8px; }
   .epi-app .epi-model { flex-flow: row wrap; justify-content: space-evenly; gap: 8px 24px; }
+  @media (max-width: 500px) { .epi-app { padding: 0; } .epi-app mjx-container { zoom: 0.85; } }
   .epi-app .epi-model > * { max-width: calc(100% - 4px); font-size: 15px; overflow: auto hidden; }
 </style>
 <h1>Epidemic models</h1>
@@ -31,18 +34,30 @@ HEADING = """
 
 def page() -> widgets.Widget:
     """Every visitor calls this in a kernel of their own, so none affects another."""
-    tabs = widgets.Tab([_contents(tab) for tab in TABS], titles=[tab.title for tab in TABS])
+    waiting = widgets.HTML("<p>Loading…</p>")
+    boxes = [widgets.VBox([waiting]) for _ in TABS]
+    tabs = widgets.Tab(boxes, titles=[tab.title for tab in TABS])
+
+    def fill(index: int) -> None:
+        # Only when a tab is first opened, which halves the wait for the page.
+        if waiting in boxes[index].children:
+            boxes[index].children = _contents(TABS[index])
+
+    fill(0)
+    loop = asyncio.get_running_loop()  # The main thread's, on which the explorers draw too.
+    tabs.observe(lambda change: loop.call_soon_threadsafe(fill, change.new), "selected_index")
     return widgets.VBox([widgets.HTML(HEADING), tabs]).add_class("epi-app")
 
 
-def _contents(tab: Tab) -> widgets.Widget:
-    data, metadata = bundle(diagram(tab.model).figure)
-    shown = metadata["image/png"]
+def _contents(tab: Tab) -> list[widgets.Widget]:
+    with capture_output() as captured:  # Left alone, a diagram shows itself under the page.
+        display(diagram(tab.model))  # type: ignore[no-untyped-call]
+    (picture,) = captured.outputs
+    shown = picture.metadata["image/png"]
     flows = widgets.HTML(
-        f'<h2>Flows</h2><img src="data:image/png;base64,{data["image/png"]}" '
-        f'width="{round(0.75 * shown["width"])}" alt="{escape(shown["alt"])}">'
+        f'<h2>Flows</h2><img src="data:image/png;base64,{picture.data["image/png"]}" '
+        f'width="{round(0.7 * shown["width"])}" alt="{escape(shown["alt"])}">'
     )
     equations = widgets.HTMLMath(f"<h2>Equations</h2>{escape(tab.model._repr_latex_())}")
     model = widgets.Box([flows, equations]).add_class("epi-model")
-    about = widgets.HTML(f"<p>{escape(tab.about)}</p>")
-    return widgets.VBox([about, tab.explorer()._open_view(), model])
+    return [widgets.HTML(f"<p>{escape(tab.about)}</p>"), tab.explorer()._open_view(), model]
