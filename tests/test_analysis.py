@@ -24,8 +24,8 @@ S, I, R, beta, gamma, mu = sympy.symbols("S I R beta gamma mu")
 SCENARIO_2 = {"mu": 1 / 60, "gamma": 1 / 3, "beta": 1.05}
 LEAKY = {"mu": 0.01, "gamma": 1, "theta": 0.02, "phi": 1, "sigma": 0.2}
 FRACTIONS = epi.Model(
-    "-> s : mu \n s -> i : beta*s*i \n i -> r : gamma*i \n s -> : mu*s \n i -> : mu*i \n r -> : mu*r",
-    infected="i",
+    SIR_BIRTHS.text.replace("N = S + I + R", "N = 1"),
+    infected="I",
 )
 TWO_GROUPS = epi.Model(
     """
@@ -231,7 +231,7 @@ def test_other_rates_are_searched_and_say_so():
 
 def test_sympy_is_stopped_and_the_numeric_route_is_named(monkeypatch):
     monkeypatch.setattr(patience, "SECONDS", 0.3)
-    with pytest.raises(epi.EpilibError, match="no closed form.*steady_states"):
+    with pytest.raises(epi.EpilibError, match=r"no closed form.*steady_states"):
         epi.equilibria(SAIRM)
 
 

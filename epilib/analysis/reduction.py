@@ -76,7 +76,7 @@ def conserved(model: Model, fixed: Pairs = ()) -> tuple[sympy.Expr, ...]:
     """Sums of compartments that never change, when the ``fixed`` parameters have their values."""
     if len(model.states) > MAX_COMPARTMENTS:
         raise EpilibError(
-            f"Analysis takes at most {MAX_COMPARTMENTS} compartments. Merge some, or use simulate()."
+            f"Analysis takes at most {MAX_COMPARTMENTS} compartments. Merge some or use simulate()."
         )
     with patience("This model is too large to analyse with SymPy. Use simulate()."):
         rows = [

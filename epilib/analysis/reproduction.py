@@ -128,7 +128,7 @@ def linearised(model: Model, infections: list[Flow], state: Formulas) -> tuple[A
     )
     losses = gains - model.rhs.extract([model.states.index(x) for x in model.infected], [0])
     F, V = (column.jacobian(model.infected).xreplace(state) for column in (gains, losses))
-    F, V = (part.replace(sympy.Heaviside, _switch) for part in (F, V))
+    F, V = F.applyfunc(_settled), V.applyfunc(_settled)
     if F.has(sympy.nan, sympy.zoo) or V.has(sympy.nan, sympy.zoo):
         raise EpilibError(
             "A rate has no derivative at the disease-free state, so there is no reproduction "
@@ -137,10 +137,12 @@ def linearised(model: Model, infections: list[Flow], state: Formulas) -> tuple[A
     return F, V
 
 
-def _switch(argument: sympy.Expr, *_: object) -> sympy.Expr:
-    """The derivative of min or max, settled where positive parameters settle it."""
-    positive, back = sympy.posify(argument)
-    return sympy.Heaviside(positive).xreplace(back)
+def _settled(formula: sympy.Expr) -> sympy.Expr:
+    """Resolve each min and max that positive values decide, such as min(0, beds)."""
+    if not formula.has(sympy.Min, sympy.Max, sympy.Heaviside):
+        return formula
+    positive, back = sympy.posify(formula)
+    return positive.xreplace(back)
 
 
 def disease_free(model: Model, totals: Pairs, given: Formulas, fixed: Pairs = ()) -> Formulas:
@@ -148,8 +150,8 @@ def disease_free(model: Model, totals: Pairs, given: Formulas, fixed: Pairs = ()
     reduced = reduce(model, totals, fixed)
     held = dict.fromkeys(model.infected, sympy.S.Zero) | given
     unknowns = [x for x in reduced.states if x not in held]
-    rates = dict(zip(reduced.states, reduced.rhs, strict=True))
-    equations = [rates[x].xreplace(held) for x in unknowns]
+    rates = dict(zip(model.states, model.rhs.xreplace(held | dict(fixed)), strict=True))
+    equations = [_settled(rates[x].xreplace(reduced.eliminated).xreplace(held)) for x in unknowns]
     constraints = [
         (reduced.eliminated[x] - held[x]).xreplace(held) for x in held if x in reduced.eliminated
     ]

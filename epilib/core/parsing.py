@@ -28,13 +28,11 @@ FUNCTIONS: dict[str, Any] = {
 NAME = r"[A-Za-z][A-Za-z0-9_]*"
 _LETTERS = r"[^\W\d_]\w*"
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΦΩ",
-        ["alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega", "Gamma", "Delta", "Theta", "Lambda", "Phi", "Omega"],
-        strict=True,
-    )
-)
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθικλμνξπρστυφχψω"
+}
+_GREEK |= {letter: _GREEK[letter.lower()].title() for letter in "ΓΔΘΛΠΣΦΨΩ"}
 _PASTED = str.maketrans(
     {"→": "->", "⟶": "->", "÷": "/", "\u200b": "", "\ufeff": ""}
     | dict.fromkeys("−–—‐‑", "-")

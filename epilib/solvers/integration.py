@@ -173,7 +173,7 @@ def _primed(rhs: Callable[..., Any], state: Array, atol: Array, span: float) -> 
         return state
     pace = np.abs(np.array(rhs(state, 0.0))[held] / state[held]).max(initial=1 / span)
     empty = len(state) + 1
-    while empty > (empty := np.count_nonzero(state == 0)):  # One step for each link of a chain.
+    while empty > (empty := int(np.sum(state == 0))):  # One step for each link of a chain.
         state = state + 1e-13 / pace * np.array(rhs(state, 0.0))
     return state
 
