@@ -120,7 +120,7 @@ class Model:
     def _repr_latex_(self) -> str:
         rows = [rf"\frac{{d{latex(x)}}}{{dt}} &= {self._balance(x)}" for x in self.states]
         rows += [f"{latex(name)} &= {latex(value)}" for name, value in self._written.items()]
-        return r"$\displaystyle \begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
+        return r"$\displaystyle \begin{aligned}" + r" \\[4pt] ".join(rows) + r"\end{aligned}$"
 
     def _balance(self, state: sympy.Symbol) -> str:
         """One term for each flow, in the order written, so that the reader can match them up."""
