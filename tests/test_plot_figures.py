@@ -196,3 +196,13 @@ def test_a_notebook_shows_each_figure_once_with_its_alt_text():
     )
     assert picture.width == 2 * shown[0]["width"]
     assert picture.convert("RGBA").getpixel((0, 0)) == (255, 255, 255, 255)
+
+
+def test_a_map_keeps_its_limits_and_shows_that_values_pass_them():
+    mesh = epi.plot_map([1, 2], [[1], [2]], [[1, 2], [3, 9]], limits=(0, 5)).collections[0]
+    assert (mesh.get_clim(), mesh.colorbar.extend) == ((0, 5), "max")
+
+
+def test_a_crowd_of_runs_gets_a_marker_for_each_compartment():
+    markers = [line.get_marker() for line in curves(epi.plot_series([run()] * 3))]
+    assert markers == ["None"] * 6 + list("os^")

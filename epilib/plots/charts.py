@@ -5,14 +5,14 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm, to_hex
+from matplotlib.colors import LogNorm, Normalize, to_hex
 from matplotlib.dates import ConciseDateFormatter
 from matplotlib.patheffects import withStroke
 
 from epilib.core.errors import EpilibError, brief
 from epilib.core.inputs import Array
 from epilib.core.numbers import real_number
-from epilib.plots.checks import Span, labelled, numbers, paired, two
+from epilib.plots.checks import Span, labelled, numbers, paired, span, two
 from epilib.plots.display import own_alt
 from epilib.plots.figures import LARGEST, SIZE, drawing, finish
 from epilib.plots.legends import add_key
@@ -146,6 +146,7 @@ def plot_map(
     *,
     label: str = "",
     boundary: Any = None,
+    limits: Span | None = None,
     log: bool = False,
     logx: bool = False,
     logy: bool = False,
@@ -165,20 +166,27 @@ def plot_map(
         values: A result for each pair. NaN is hatched, as missing.
         label: What the colours measure.
         boundary: Curves to lay over the map, as a dict of ``(xs, ys)`` by label.
+        limits: The values at the two ends of the colours, so that maps can be compared.
         log: Use a log scale for the colours, on which zeros are missing.
         logx: Use a log scale for x.
         logy: Likewise for y.
     """
     xs, ys, grid = _grid(numbers(x, "x"), numbers(y, "y"), numbers(values, "The map's values"))
+    low, high = (None, None) if limits is None else span(limits, "limits")
     if log:
+        if low is not None and low <= 0:
+            raise EpilibError(f"A log scale cannot reach {low:g}. Begin limits above 0.")
         _require_positive(grid)
         grid = np.where(grid > 0, grid, np.nan)
     with drawing(ax, (SIZE[0], 4.8)) as ax:
         mesh = ax.pcolormesh(
             xs, ys, grid, shading="nearest", cmap=mpl.colormaps["viridis"],
-            norm=LogNorm() if log else None, rasterized=True,
+            norm=(LogNorm if log else Normalize)(low, high), rasterized=True,
         )  # fmt: skip
-        ax.figure.colorbar(mesh, ax=ax, label=text(label), pad=0.03)
+        # A pointed end says that some values lie beyond it.
+        under, over = (grid < (mesh.norm.vmin or 0)).any(), (grid > (mesh.norm.vmax or 0)).any()
+        ends = ("neither", "min", "max", "both")[under + 2 * over]
+        ax.figure.colorbar(mesh, ax=ax, label=text(label), pad=0.03, extend=ends)
         for name, along, wanted in (("x", xs, logx), ("y", ys, logy)):
             if wanted:
                 _require_positive(along.min(keepdims=True))

@@ -9,9 +9,11 @@ import sys
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
@@ -68,20 +70,28 @@ def bundle(figure: Figure) -> tuple[dict[str, str], dict[str, Any]]:
     canvas, dpi = figure.canvas, figure.dpi
     try:
         figure.set_dpi(_PIXELS_PER_INCH * _SHARPNESS)
-        pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+        agg: Any = FigureCanvasAgg(figure)
+        agg.draw()
+        width, height = (side // _SHARPNESS for side in agg.get_width_height())
+        png = _png(agg, full_colour=any(ax.findobj(QuadMesh) for ax in figure.axes))
     finally:
         figure.set_dpi(dpi)
         figure.set_canvas(canvas)
     # Each text remembers the megabytes it was drawn on, and IPython remembers each cell's value.
     for words in figure.findobj(Text):
         vars(words)["_renderer"] = None
-    picture = Image.frombytes("RGBA", size, pixels).convert("RGB")
-    file = io.BytesIO()
-    _with_palette(picture).save(file, "png")
+    vars(agg.renderer).clear()
     alt = alt_text(figure)
-    shown = {"width": size[0] // _SHARPNESS, "height": size[1] // _SHARPNESS, "alt": alt}
-    data = {"image/png": base64.b64encode(file.getvalue()).decode(), "text/plain": alt}
-    return data, {"image/png": shown}
+    data = {"image/png": base64.b64encode(png).decode(), "text/plain": alt}
+    return data, {"image/png": {"width": width, "height": height, "alt": alt}}
+
+
+def _png(canvas: Any, full_colour: bool) -> bytes:
+    """A map keeps every colour, since a palette would put false steps in it."""
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    file = io.BytesIO()
+    (picture if full_colour else _with_palette(picture)).save(file, "png")
+    return file.getvalue()
 
 
 def _with_palette(picture: Image.Image) -> Image.Image:

@@ -51,8 +51,8 @@ def _anneal(cells: list[Cell], links: list[Link], chance: random.Random) -> list
         goal = column + int(chance.random() * 3) - 1, row + int(chance.random() * 3) - 1
         trial = [cells[box] if cell == goal else cell for cell in cells]
         trial[box] = goal
-        trial_cost = _cost(trial, links)
-        if trial_cost - cost < -2.5 * (1.02 - move / moves) * math.log(1 - chance.random()):
+        limit = cost - 2.5 * (1.02 - move / moves) * math.log(1 - chance.random())
+        if trial != cells and (trial_cost := _cost(trial, links, limit)) < limit:
             cells, cost = trial, trial_cost
             best = min(best, (cost, cells))
     return best[1]
@@ -63,7 +63,7 @@ def _closed_up(cells: list[Cell]) -> list[Cell]:
     return [(column - left, row - top) for column, row in cells]
 
 
-def _cost(cells: list[Cell], links: list[Link]) -> float:
+def _cost(cells: list[Cell], links: list[Link], limit: float = math.inf) -> float:
     """Low for a compact layout whose arrows run left to right, level and uncrossed."""
     columns, rows = zip(*cells, strict=True)
     cost: float = 1.1 * (max(columns) - min(columns)) + max(rows) - min(rows)
@@ -75,6 +75,8 @@ def _cost(cells: list[Cell], links: list[Link]) -> float:
             if cell in cells:  # The arrow must arch over this box, which is easy only in a row.
                 busy = any(cell in line and line[0][1] != line[1][1] for line in lines)
                 cost += 8 if busy or start[1] != end[1] else 0.7
+    if cost >= limit:  # Already too dear, and crossings are slow to count.
+        return cost
     return cost + 7 * sum(_cross(*pair) for pair in combinations(lines, 2))
 
 

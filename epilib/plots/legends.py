@@ -18,6 +18,7 @@ _MOST_ENTRIES = 16
 def add_key(ax: Axes, words: str, **style: Any) -> None:
     """Add a legend entry. The space keeps matplotlib from hiding one that begins with _."""
     words = wrapped(words, 28)
+    style.pop("markevery", None)
     ax.add_line(Line2D([], [], label=" " + words if words.startswith("_") else words, **style))
 
 

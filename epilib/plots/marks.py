@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from epilib.core.inputs import Array
 from epilib.plots.checks import numbers, span
 from epilib.plots.legends import add_key
-from epilib.plots.style import DASHES, GREY, INK, text
+from epilib.plots.style import DASHES, INK, text
 
 MARKERS = "os^DvPX<>"
 LEVEL: dict[str, Any] = {"linewidth": 1.0, "zorder": 1.8}
@@ -43,7 +43,7 @@ def draw_spans(ax: Axes, shade: Any) -> None:
             add_key(ax, text(name), color=colour, linewidth=11, solid_capstyle="butt")
 
 
-def draw_arrowheads(ax: Axes, x: Array, y: Array, colour: str = GREY) -> None:
+def draw_arrowheads(ax: Axes, x: Array, y: Array, colour: str, most: int = 2) -> None:
     """Show which way a path runs, at even distances along the part that is in view."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     seen = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
@@ -51,7 +51,7 @@ def draw_arrowheads(ax: Axes, x: Array, y: Array, colour: str = GREY) -> None:
     along = np.concatenate([[0], np.cumsum(np.where(seen[1:] & seen[:-1], steps, 0))])
     if along[-1] < 0.05:
         return
-    for distance in along[-1] * np.array([0.15, 0.55] if along[-1] > 0.6 else [0.5]):
+    for distance in along[-1] * np.array([0.15, 0.55] if along[-1] > 0.6 else [0.5])[:most]:
         tail, head = (
             (float(np.interp(at, along, x)), float(np.interp(at, along, y)))
             for at in (distance - 0.004, distance + 0.004)

@@ -93,7 +93,7 @@ def plot_phase(
         if plane and nullclines:
             _draw_nullclines(ax, plane, [line_style(model, state) for state in plane.states])
         for point, state in resting:
-            if all(low <= at <= high for at, (low, high) in zip(point, box, strict=True)):
+            if (wide or state.feasible) and ax.viewLim.contains(*point):
                 _draw_equilibrium(ax, point, state)
         _shade_infeasible(ax, plane, wide)
         names = [label(n) if own is None else text(own) for n, own in ((x, xlabel), (y, ylabel))]
@@ -137,7 +137,7 @@ def _draw_paths(ax: Axes, paths: dict[Any, list[Any]]) -> None:
         for xs, ys in group:
             width = 2.2 if len(group) < 4 else 1.4
             ax.plot(xs, ys, linewidth=width, marker="o", markevery=[0], ms=5, zorder=3, **style)
-            draw_arrowheads(ax, xs, ys, colour)
+            draw_arrowheads(ax, xs, ys, colour, 2 if len(group) < 4 else 1)
         if key is not None:
             add_key(ax, text(key), **style)
 

@@ -121,8 +121,11 @@ def _draw_groups(
 ) -> list[tuple[Array, Array]]:
     """Labelled runs differ by shade and dashes if one thing is shown, and else by markers."""
     curves, by_dashes = [], len(shown) == 1 and None not in groups
+    # Where many runs merge, their dashes fill each other's gaps. Markers still tell them apart.
+    crowded = len(groups.get(None, [])) > 2 and len(shown) > 1
+    badges = {name: _badge(n, len(shown)) if crowded else {} for n, name in enumerate(shown)}
     for name in () if by_dashes else shown:
-        add_key(ax, shown[name], **styles[name])
+        add_key(ax, shown[name], **styles[name] | badges[name])
     for index, (key, group) in enumerate(groups.items()):
         own: dict[str, Any] = {}
         if by_dashes:
@@ -130,21 +133,28 @@ def _draw_groups(
             own = {"color": colour, "linestyle": DASHES[index % len(DASHES)]}
             add_key(ax, text(key), **own)
         elif key is not None:
-            own = {"marker": MARKERS[index % len(MARKERS)], "markersize": 7}
-            own |= {"markerfacecolor": "white"} if index % 2 else {}
+            own = _badge(index, len(groups)) | {"linewidth": 1.8}
             add_key(ax, text(key), color=GREY, linestyle="none", **own)
-            own |= {"markevery": (0.03 + 0.14 * index / len(groups), 0.14), "linewidth": 1.8}
         if len(group) > 3:
             own["linewidth"] = 1.5
-        for run in group:
+        for place, run in enumerate(group, 1):
             fine = run.resolved() if hasattr(run, "resolved") else run
             for name in (name for name in shown if _knows(run.model, name)):
-                curves.append(_draw_curve(ax, fine.t, fine[name], styles[name] | own))
+                style = styles[name] | own | (badges[name] if place == len(group) else {})
+                curves.append(_draw_curve(ax, fine.t, fine[name], style))
     if any(values.ndim == 2 for _, values in curves):
         add_key(ax, "median", color=GREY)
         add_key(ax, "single runs", color=GREY, linewidth=0.8)
         add_key(ax, "middle 90%", color=GREY, alpha=0.25, linewidth=11, solid_capstyle="butt")
     return curves
+
+
+def _badge(index: int, count: int) -> dict[str, Any]:
+    """Markers along a curve, staggered so that those of different curves do not collide."""
+    return {
+        "marker": MARKERS[index % len(MARKERS)], "markersize": 7, "markerfacecolor": "white",
+        "markeredgewidth": 1.4, "markevery": (0.03 + 0.18 * index / count, 0.18),
+    }  # fmt: skip
 
 
 def _draw_curve(ax: Axes, t: Array, values: Array, style: dict[str, Any]) -> tuple[Array, Array]:

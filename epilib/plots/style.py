@@ -111,7 +111,7 @@ def _styles(names: tuple[str, ...]) -> dict[str, tuple[str, Any]]:
         taken = list(styles.values())[-len(COLOURS) * len(DASHES) :]
         colours, dashes = [style[0] for style in taken], [style[1] for style in taken]
         styles[name] = min(
-            product([family[0]] if family else [INDIGO, *COLOURS], DASHES),
+            product([family[0]] if family else [INDIGO, ORANGE, PINK, *COLOURS], DASHES),
             key=lambda style: (
                 style in taken,
                 dashes.count(style[1]) + colours.count(style[0]),
