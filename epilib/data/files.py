@@ -4,6 +4,7 @@ import codecs
 import csv
 import warnings
 import zipfile
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
@@ -131,9 +132,9 @@ def _workbook(path: Path, date: str | None, sheet: str | None) -> Table:
             sheets = pd.read_excel(
                 path, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
             )
-    except (EpilibError, ImportError):
+    except EpilibError:
         raise
-    except Exception as error:  # a damaged workbook fails in many ways
+    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, OSError, SyntaxError) as error:
         raise EpilibError(
             f"{path.name} is not a readable xlsx workbook ({error}). If it is a zip archive, "
             "unpack it; otherwise save it again as xlsx or CSV."

@@ -54,7 +54,7 @@ def fit(
     with np.errstate(all="ignore"):  # the search tries absurd values on purpose
         best, intervals = _with_intervals(like, best_point(like))
     result = Fit(like, best, intervals)
-    for caution in _cautions(like, best, result):
+    for caution in result.cautions:
         warn(caution)
     return result
 
@@ -72,31 +72,3 @@ def _with_intervals(like: Likelihood, best: Point) -> tuple[Point, list[tuple[fl
         else:
             warn("The search was still improving when it stopped. Fit again from these estimates.")
     return best, intervals
-
-
-def _cautions(like: Likelihood, best: Point, result: Fit) -> list[str]:
-    cautions = []
-    if loose := result.undetermined:
-        cautions.append(
-            f"The data do not determine {' or '.join(loose)}: very different values fit about as "
-            "well. Go by the intervals, add data, or fix a value that is known from elsewhere."
-        )
-    rows, means = like.data.counts, like.means(best.x)
-    level = np.broadcast_to(np.nanmean(rows, axis=1, keepdims=True), rows.shape)[like.seen]
-    flat = noises.cost(
-        like.noise, like.counts, level, noises.best_size(like.noise, like.counts, level)
-    )
-    spare = len(like.counts) - len(like.names)
-    if best.cost > flat + 2 and np.ptp(like.counts - level) > 0:
-        cautions.append(
-            "Even the best fit is worse than a flat line, so the estimates mean little. Check that "
-            "initial has someone infected and is in the data's units, and what the data count."
-        )
-    elif like.noise == noises.POISSON:
-        scatter = np.sum(noises.misfits(like.noise, like.counts, means, 1.0) ** 2) / spare
-        if scatter > max(2, 1 + 5 * np.sqrt(2 / spare)):
-            cautions.append(
-                f"The counts vary {scatter:.0f} times as much as Poisson noise allows, so the "
-                "intervals are too narrow. Try noise='negative_binomial', or another model."
-            )
-    return cautions

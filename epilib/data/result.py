@@ -9,8 +9,8 @@ from epilib.core.errors import EpilibError, unknown_name
 from epilib.core.formulas import name_of
 from epilib.core.inputs import Array
 from epilib.core.numbers import real_number
+from epilib.data import noise as noises
 from epilib.data.likelihood import Likelihood, Point
-from epilib.data.noise import NEGATIVE_BINOMIAL, NORMAL
 from epilib.data.search import Ridge, threshold
 from epilib.solvers.simulation import simulate
 
@@ -41,6 +41,7 @@ class Fit:
         scatter: The standard deviation of normal noise, or the dispersion k of negative-binomial
             noise, whose variance is mean + mean²/k. None for Poisson noise.
         aic: Akaike's information criterion. Among fits to the same data, lower is better.
+        cautions: Reasons to distrust the fit. Each is also given as a warning.
     """
 
     def __init__(self, like: Likelihood, best: Point, intervals: list[tuple[float, float]]) -> None:
@@ -63,8 +64,9 @@ class Fit:
         expected = like.expected(best.x)
         self.expected = dict(zip(like.data.keys, expected, strict=True))
         self.residuals = dict(zip(like.data.keys, like.data.counts - expected, strict=True))
-        self.scatter = best.size if like.noise in (NORMAL, NEGATIVE_BINOMIAL) else None
+        self.scatter = None if like.noise == noises.POISSON else best.size
         self.aic = best.cost + 2 * (len(like.names) + (self.scatter is not None))
+        self.cautions = _cautions(like, best, self.undetermined)
 
     def profile(self, name: object, values: Any = None) -> Profile:
         """Hold one unknown at each value, refit the rest, and say how much worse each fit is.
@@ -106,17 +108,17 @@ class Fit:
 
     def _summary(self) -> str:
         noise = "Poisson noise"
-        if self.scatter is not None and self._like.noise == NORMAL:
+        if self.scatter is not None and self._like.noise == noises.NORMAL:
             noise = f"normal noise with standard deviation {_short(self.scatter)}"
         elif self.scatter is not None:
             size = _short(self.scatter) if self.scatter < 1e5 else "very large"
-            noise = f"negative-binomial noise with k {size}"
+            noise = f"negative-binomial noise with dispersion {size}"
         return f"{len(self._like.counts):,} counts; {noise}; AIC {self.aic:.1f}"
 
     def __repr__(self) -> str:
         width = max(len(row[0]) for row in self._rows())
         lines = [f"{name:{width}}  {value:>14}  {span}" for name, value, span in self._rows()]
-        return "\n".join([*lines, self._summary()])
+        return "\n".join([*lines, self._summary(), *self.cautions])
 
     def _repr_html_(self) -> str:
         head, *body = (
@@ -124,7 +126,8 @@ class Fit:
             for row, tag in zip(self._rows(), ["th"] + ["td"] * len(self.intervals), strict=True)
         )
         table = f"<table><thead>{head}</thead><tbody>{''.join(body)}</tbody></table>"
-        return f"{table}<p>{self._summary()}</p>"
+        cautions = "".join(f"<p><b>Caution.</b> {escape(text)}</p>" for text in self.cautions)
+        return f"{table}<p>{self._summary()}</p>{cautions}"
 
 
 def _short(value: float) -> str:
@@ -132,3 +135,31 @@ def _short(value: float) -> str:
     if value in (0, np.inf):
         return "0" if value == 0 else "∞"
     return f"{float(f'{value:.3g}'):,.0f}" if 99.95 <= value < 1e12 else f"{value:#.3g}"
+
+
+def _cautions(like: Likelihood, best: Point, undetermined: tuple[str, ...]) -> list[str]:
+    cautions = []
+    if undetermined:
+        cautions.append(
+            f"The data do not determine {' or '.join(undetermined)}: very different values fit "
+            "about as well. Go by the intervals, add data, or fix a value known from elsewhere."
+        )
+    rows, means = like.data.counts, like.means(best.x)
+    level = np.broadcast_to(np.nanmean(rows, axis=1, keepdims=True), rows.shape)[like.seen]
+    flat = noises.cost(
+        like.noise, like.counts, level, noises.best_size(like.noise, like.counts, level)
+    )
+    spare = len(like.counts) - len(like.names)
+    if best.cost > flat + 2 and np.ptp(like.counts - level) > 0:
+        cautions.append(
+            "Even the best fit is worse than a flat line, so the estimates mean little. Check that "
+            "initial has someone infected and is in the data's units, and what the data count."
+        )
+    elif like.noise == noises.POISSON:
+        scatter = np.sum(noises.misfits(like.noise, like.counts, means, 1.0) ** 2) / spare
+        if scatter > max(2, 1 + 5 * np.sqrt(2 / spare)):
+            cautions.append(
+                f"The counts vary {scatter:.0f} times as much as Poisson noise allows, so the "
+                "intervals are too narrow. Try noise='negative_binomial', or another model."
+            )
+    return cautions

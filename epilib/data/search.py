@@ -28,9 +28,15 @@ def best_point(like: Likelihood) -> Point:
     """Try many starts, roughly, and then refine the most promising."""
     scale = 0.02 * np.abs(like.counts).max() or 1.0
 
+    sums = _partial_sums(like)
+
+    def shape(counts: Array) -> Array:
+        # On log scales, an epidemic of quite the wrong size or timing still shows the way.
+        totals = np.log(np.abs(sums @ counts) + 1e-12 * scale)
+        return np.concatenate([np.arcsinh(counts / scale), totals])
+
     def rough(x: Array) -> Array:
-        # Close to a log scale, on which an epidemic of quite the wrong size still shows the way.
-        return np.arcsinh(like.counts / scale) - np.arcsinh(like.means(x) / scale)
+        return shape(like.counts) - shape(like.means(x))
 
     starts = np.vstack([like.guess, _starts(like)])
     scores = np.array([np.sum(rough(x) ** 2) for x in starts])
@@ -41,17 +47,32 @@ def best_point(like: Likelihood) -> Point:
             "far too fast for these times, and that no series divides by zero."
         )
     free = np.ones(len(like.names), dtype=bool)
-    ends = [like.point(like.guess)]
-    for i in dict.fromkeys([0, *np.argsort(scores)[: 4 + 2 * len(free)]]):
+    order = [i for i in np.argsort(scores)[: 4 + 3 * len(free)] if np.isfinite(scores[i])]
+    # The guess goes first, unless it is so fast that following it would take most of the time.
+    if np.isfinite(scores[0]) and np.abs(like.speeds(like.problem(like.guess))).max() < 1000:
+        order.insert(0, 0)
+    ends = [like.point(starts[order[0]])]
+    for i in dict.fromkeys(order):
         ends.append(like.point(_descend(like, rough, starts[i], free, 1e-3)))
-        lowest = min(point.cost for point in ends)
-        if sum(point.cost < lowest + 0.5 for point in ends[1:]) > len(free):
-            break  # several starts agree
+        leader = min(ends[1:], key=lambda point: point.cost)
+        if sum(np.abs(point.x - leader.x).max() < 0.05 for point in ends[1:]) > min(len(free), 2):
+            break  # several starts led to the same place
     # Ends that differ only where it makes no difference to the curve count as one.
     distinct = {f"{point.cost:.0f}": point for point in ends}
     hopeful = sorted(distinct.values(), key=lambda point: point.cost)[:3]
     best = min((refine(like, point.x) for point in hopeful), key=lambda point: point.cost)
     return refine(like, best.x, tolerance=1e-10)
+
+
+def _partial_sums(like: Likelihood) -> Array:
+    """A matrix that adds up each series as far as a third, two thirds and all of its total."""
+    series = np.nonzero(like.seen)[0]
+    rows = []
+    for own in series == np.unique(series)[:, None]:
+        running = np.cumsum(own * like.counts)
+        for share in (1 / 3, 2 / 3, 1):
+            rows.append(own & (np.arange(len(own)) <= np.argmax(running >= share * running[-1])))
+    return np.array(rows, dtype=float)
 
 
 def _starts(like: Likelihood) -> Array:
