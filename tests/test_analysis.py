@@ -314,3 +314,12 @@ def test_a_model_too_large_to_analyse_is_refused_but_still_runs():
     with pytest.raises(epi.EpilibError, match="at most 30"):
         epi.equilibria(chain)
     assert "Lengthen" in outlook(epi.simulate(chain, {}, {"X0": 1}, t=1))
+
+
+@pytest.mark.parametrize("rival", [0, 0.1])
+def test_one_strain_can_settle_while_another_is_absent(rival):
+    text = "S -> X : 4*S*X \n S -> Y : 2*S*Y \n X -> S : X \n Y -> S : Y"
+    run = epi.simulate(
+        epi.Model(text, infected="X Y"), {}, {"S": 0.9 - rival, "X": 0.1, "Y": rival}, 20
+    )
+    assert outlook(run) == "Heading for an endemic state: X = 0.75, Y = 0."

@@ -181,3 +181,8 @@ def test_any_answer_gets_a_verdict_of_its_own(text):
     assert "<" not in verdict.markdown.split("<details>")[0].replace("<code>", "").replace(
         "</code>", ""
     )
+
+
+def test_decimals_and_words_are_typeset_as_written():
+    typeset = epi.Model("Well -> Ill : 0.11*Well*Ill")._repr_latex_()
+    assert r"0.11 \mathrm{Ill}\, \mathrm{Well}" in typeset

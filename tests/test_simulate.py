@@ -248,3 +248,10 @@ def test_a_run_becomes_a_table_or_a_file_with_nothing_lost(tmp_path):
 def test_a_parameter_that_reverses_a_flow_is_pointed_out():
     with pytest.warns(epi.EpilibWarning, match="S -> I runs backwards"):
         epi.simulate(CLOSED_SIR, {"beta": -1, "gamma": 1}, START, t=10)
+
+
+def test_stages_that_are_not_called_infected_keep_their_accuracy():
+    stages = "\n".join(f"E{n} -> E{n + 1} : 6*E{n}" for n in range(30))
+    text = f"S -> E0 : 2*S*I \n {stages} \n E30 -> I : 6*E30 \n I -> R : I"
+    run = epi.simulate(epi.Model(text, infected="I"), {}, {"S": 1, "E0": 1e-30}, t=1200)
+    assert run.final("R") == pytest.approx(0.79681213, abs=1e-6)

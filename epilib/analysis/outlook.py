@@ -108,12 +108,21 @@ def _stable_state(
     if not states or any(rate.has(sympy.nan, sympy.zoo) for rate in system.reduced.rhs):
         return None
     path = path[[model.states.index(x) for x in states]]
-    positive = np.array([endemic and x in carriers(model) for x in states])
-    for guess in (path[:, -1], path.mean(axis=1), path.max(axis=1) / 2):
-        point = system.polish(guess, constants, positive)
-        state = None if point is None else system.state(point, constants)
-        if state is not None and state.stable and state.feasible:
-            return state
+    infected = np.array([x in carriers(model) for x in states])
+    positive = infected & endemic & (path[:, -1] > 0)
+    attempts = [
+        (path[:, -1], positive),
+        (path.mean(axis=1), positive),
+        (path.max(axis=1) / 2, positive),
+    ]
+    if positive.sum() > 1:
+        attempts.append((path[:, -1], None))  # One strain may stay while another goes.
+    for guess, kept_positive in attempts:
+        point = system.polish(guess, constants, kept_positive)
+        if point is not None and (point[infected].any() or not endemic):
+            state = system.state(point, constants)
+            if state is not None and state.stable and state.feasible:
+                return state
     return None
 
 

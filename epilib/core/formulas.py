@@ -3,6 +3,7 @@
 import math
 import numbers
 import random
+import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
@@ -63,7 +64,14 @@ def latex(formula: sympy.Expr) -> str:
         for symbol in formula.free_symbols
     }
     names = {stand_in: _symbol_latex(symbol.name) for symbol, stand_in in ranked.items()}
-    return str(sympy.latex(formula.xreplace(ranked), symbol_names=names))
+    # Decimals are kept as exact fractions, but 0.11*X should not come back as 11X/100.
+    decimals = {
+        number: sympy.Float(number)
+        for number in formula.atoms(sympy.Rational)
+        if number.q >= 10 and 10**8 % number.q == 0
+    }
+    typeset = str(sympy.latex(formula.xreplace(ranked | decimals), symbol_names=names))
+    return re.sub(r"(\\mathrm\{\w+\}(?:_\{[\w,]+\})?) (?=[\w\\])(?!\\right)", r"\1\\, ", typeset)
 
 
 def _rank(name: str) -> int:

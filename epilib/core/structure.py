@@ -6,6 +6,7 @@ import sympy
 
 from epilib.core.formulas import TIME
 from epilib.core.model import Model
+from epilib.core.model_text import Flow
 
 
 @lru_cache(maxsize=64)
@@ -18,10 +19,29 @@ def carriers(model: Model) -> tuple[sympy.Symbol, ...]:
         return model.infected
     found = set()
     for flow in model.flows:
-        drivers = sympy.numer(flow.rate).free_symbols & set(model.states) - {flow.source}
-        if flow.source is not None and flow.target is not None and drivers:
+        if drivers := _drivers(model, flow):
             found |= drivers | {flow.target}
     return tuple(state for state in model.states if state in found)
+
+
+@lru_cache(maxsize=64)
+def seeds(model: Model) -> tuple[sympy.Symbol, ...]:
+    """The compartments in which the least trace can grow into a wave.
+
+    They are the carriers, and any stages on the way to them that the model does not call infected.
+    """
+    found = set(carriers(model)) or set(model.states) - set(counters(model))
+    progress = [flow for flow in model.flows if flow.source and not _drivers(model, flow)]
+    while earlier := {flow.source for flow in progress if flow.target in found} - found:
+        found |= earlier
+    return tuple(state for state in model.states if state in found)
+
+
+def _drivers(model: Model, flow: Flow) -> set[sympy.Symbol]:
+    """The other compartments that push people along a flow, as I does in beta*S*I."""
+    if flow.source is None or flow.target is None:
+        return set()
+    return set(sympy.numer(flow.rate).free_symbols) & set(model.states) - {flow.source}
 
 
 @lru_cache(maxsize=64)

@@ -17,10 +17,11 @@ from epilib.core.formulas import TIME
 from epilib.core.inputs import DEFAULT_POINTS, Array
 from epilib.core.model import Model
 from epilib.core.steps import Steps, segments
-from epilib.core.structure import carriers, counters, depends_on_time
+from epilib.core.structure import counters, depends_on_time, seeds
 from epilib.solvers.corners import corners
 
 RTOL = 1e-9
+ROUGH_RTOL = 1e-6
 # Between waves I can fall to 1e-113 and come back, so its error must be relative at any depth.
 DEEP_ATOL = 1e-290
 FLOOR = 1e-275
@@ -48,12 +49,16 @@ def bind(values, begin, visit, visited, dipped):
 
 @dataclass(frozen=True)
 class Problem:
-    """Everything that decides a run. ``dropped`` lists (time, compartments emptied then)."""
+    """Everything that decides a run. ``dropped`` lists (time, compartments emptied then).
+
+    A ``rough`` run gives up deep troughs for speed. It is for ranking guesses, never for a result.
+    """
 
     model: Model
     params: dict[str, float | Steps]
     start: Array
     dropped: tuple[tuple[float, tuple[int, ...]], ...] = ()
+    rough: bool = False
 
 
 @dataclass
@@ -86,9 +91,12 @@ def solve(problem: Problem, times: Array, tally: sympy.Expr | None = None) -> So
 def _solve(problem: Problem, times: Array, tally: sympy.Expr | None, strict: bool) -> Solution:
     model = problem.model
     state = problem.start if tally is None else np.append(problem.start, 0.0)
-    order, bind, seeds, active = _compile(model, tuple((state == 0).tolist()), tally)
+    order, bind, is_seed, active = _compile(model, tuple((state == 0).tolist()), tally)
     shallow = SHALLOW_ATOL * (float(state.sum()) or 1.0)
-    atol = np.where(seeds | (active & strict), DEEP_ATOL, shallow)
+    atol = np.where(is_seed | (active & strict), DEEP_ATOL, shallow)
+    rtol = ROUGH_RTOL if problem.rough else RTOL
+    if problem.rough:
+        atol[:] = 1e-9 * min(state[state > 0], default=1.0)
     first, last = float(times[0]), float(times[-1])
     # A rate that varies with t gives no warning, so the solver has to keep looking.
     longest_step = (last - first) / (DEFAULT_POINTS - 1) if depends_on_time(model) else 0.0
@@ -111,7 +119,7 @@ def _solve(problem: Problem, times: Array, tally: sympy.Expr | None, strict: boo
         low, high = np.searchsorted(times, (begin, end))
         rhs = bind(values, begin, solution.visited.append, solution.visited, dipped)
         piece = np.concatenate(([begin], times[low:high], [end]))
-        rows = _lsoda(rhs, state[order], piece, atol, longest_step, solution.visited)
+        rows = _lsoda(rhs, state[order], piece, rtol, atol, longest_step, solution.visited)
         solution.values[order, low:high] = rows[1:-1].T
         solution.values[order, -1] = rows[-1]
         state = solution.values[:, -1].copy()
@@ -122,6 +130,7 @@ def _lsoda(
     rhs: Callable[..., Any],
     state: Array,
     times: Array,
+    rtol: float,
     atol: Array,
     longest: float,
     visited: list[float],
@@ -133,7 +142,7 @@ def _lsoda(
         primed = _primed(rhs, state, atol, end - begin)
         # LSODA's own first step can be zero when a compartment has a tiny atol.
         slopes = np.abs(rhs(primed, 0.0))
-        speed = float(np.max(slopes / (RTOL * np.abs(primed) + atol + 1e-300 * slopes)))
+        speed = float(np.max(slopes / (rtol * np.abs(primed) + atol + 1e-300 * slopes)))
         first_step = min(1e-6 * (end - begin), 1 / speed if speed else math.inf)
         with warnings.catch_warnings():
             warnings.simplefilter("error", ODEintWarning)
@@ -142,7 +151,7 @@ def _lsoda(
                 primed,
                 elapsed,
                 Dfun=partial(_slopes, rhs, atol),
-                rtol=RTOL,
+                rtol=rtol,
                 atol=atol,
                 h0=first_step,
                 hmax=longest,
@@ -193,10 +202,10 @@ def _compile(
     extra = [] if tally is None else [sympy.Dummy()]
     states, rates = [*model.states, *extra], [*model.rhs, *[tally] * len(extra)]
     idle = {*counters(model), *extra}
-    seeds = set(carriers(model)) or set(states) - idle
+    deep = set(seeds(model))
     # Tiny and empty compartments go last, or pivoting in the stiff method leaks rounding errors
     # into them, and an epidemic starts from nobody.
-    order = sorted(range(len(states)), key=lambda i: (states[i] in seeds, empty[i]))
+    order = sorted(range(len(states)), key=lambda i: (states[i] in deep, empty[i]))
     names = neutral_names([TIME, *model.parameters, *states])
     shared, body = sympy.cse(
         [_rooted_at_zero(rates[i], states).xreplace(names) for i in order], order="none"
@@ -213,7 +222,7 @@ def _compile(
     )
     namespace: dict[str, Any] = {"math": math}
     exec(source, namespace)  # Only generated names and numbers are in it, never the user's text.
-    is_seed = np.array([states[i] in seeds for i in order])
+    is_seed = np.array([states[i] in deep for i in order])
     is_active = np.array([states[i] not in idle and not empty[i] for i in order])
     return np.array(order), namespace["bind"], is_seed, is_active
 
