@@ -2,35 +2,47 @@
 
 import statistics
 import time
+from functools import cache
 from typing import Any
 
 import ipywidgets
 import matplotlib.pyplot as plt
 import psutil
-from IPython import get_ipython
 from IPython.display import display
 from IPython.utils.capture import capture_output
 from matplotlib.lines import Line2D
 
 from epilib.explorer.live import Explorer
 from epilib.explorer.panels import axis_names, legend_keys, marks
+from epilib.plots.display import _waiting
 from epilib.plots.style import RC
-from tests.notebook_runs import variables
+from tests.notebook_runs import cells
 
 _PAIRS: dict[str, dict[str, Any]] = {}
 
 
 def main_explorer(lesson: str) -> Explorer:
-    """A new copy of the explorer that has the most sliders in the lesson's own notebook."""
+    """A new explorer from the lesson's own notebook: the first one that has presets."""
+    source, namespace = _run_up_to_explorer(lesson)
+    lab: Explorer = eval(source, namespace)
+    return lab
+
+
+@cache
+def _run_up_to_explorer(lesson: str) -> tuple[str, dict[str, Any]]:
+    sources = cells(lesson, "code")
+    main = next(index for index, source in enumerate(sources) if "presets=" in source)
+    namespace: dict[str, Any] = {}
     with capture_output():
-        lab = max(variables(lesson)["all_explorers"], key=lambda lab: len(lab._stops))
-    return Explorer(lab._scenario, lab._readout, lab._opening_look, lab._extras, lab._alt)
+        for source in sources[:main]:
+            exec(source, namespace)
+    _waiting.clear()  # The lesson's figures, which would be shown at the end of this cell.
+    return sources[main], namespace
 
 
 def show_both(lesson: str) -> None:
     """Show the explorer, and under it ``interact`` on its first slider, each with a stopwatch."""
     lab = main_explorer(lesson)
-    get_ipython().run_line_magic("matplotlib", "inline")
     pair = _PAIRS[lesson] = {"lab": lab, "ours": [], "theirs": []}
     answer = lab._answer
 
@@ -58,7 +70,8 @@ def show_both(lesson: str) -> None:
 
 
 def _plain_figure(look: Any, outcome: Any, size: tuple[float, float]) -> None:
-    with plt.rc_context(RC):
+    # Plain numbers on the axes, as the explorer has: typeset ones would slow this side down.
+    with plt.rc_context(RC | {"axes.formatter.use_mathtext": False}):
         _, axes = plt.subplots(1, len(look.panels), figsize=size, dpi=72, squeeze=False)
         for ax, panel in zip(axes[0], look.panels, strict=True):
             for line in marks(panel, look, outcome):

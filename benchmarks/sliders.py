@@ -26,6 +26,7 @@ import json, sys
 sys.path.insert(0, {str(Path(__file__).parents[1])!r})
 import benchmarks.slider_kernel as kernel
 """
+_ERROR = "[data-mime-type='application/vnd.jupyter.stderr']"
 _ASK = """async code => {
     const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
     const reply = await kernel.requestExecute({code: "", user_expressions: {it: code}}).done;
@@ -57,7 +58,10 @@ def rows() -> Iterator[Row]:
     cells.append(f"kernel.main_explorer({LESSONS[0]!r})")
     screen = {"viewport": {"width": 1400, "height": 3200}}
     with chromium() as browser, notebook_page(browser, cells, **screen) as page:
-        page.locator(".epi-explorer img").nth(len(LESSONS)).wait_for()
+        last, errors = page.locator(".epi-explorer img").nth(len(LESSONS)), page.locator(_ERROR)
+        last.or_(errors).first.wait_for(timeout=600_000)
+        if errors.count():
+            raise RuntimeError(errors.first.inner_text())
         page.evaluate(_WATCH)
         for index, lesson in enumerate(LESSONS):
             yield from _compare(page, page.locator(".jp-CodeCell").nth(1 + index), lesson)
