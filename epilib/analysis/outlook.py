@@ -119,10 +119,11 @@ def _stable_state(
         attempts.append((path[:, -1], None))  # One strain may stay while another goes.
     for guess, kept_positive in attempts:
         point = system.polish(guess, constants, kept_positive)
-        if point is not None and (point[infected].any() or not endemic):
-            state = system.state(point, constants)
-            if state is not None and state.stable and state.feasible:
-                return state
+        state = None if point is None else system.state(point, constants)
+        if state is None or not (state.stable and state.feasible):
+            continue
+        if not endemic or any(state[x] > 0 for x in carriers(model)):
+            return state
     return None
 
 
