@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import matplotlib
@@ -88,14 +89,16 @@ class Panel:
             axis.set_major_formatter(self._tick_text)
             axis.set_label_coords(0, 0)  # Or Matplotlib would measure the ticks to place a label.
             axis.label.set_visible(False)
-        across, up = axis_names(kind, look)
-        self.words: list[Artist] = [
-            ax.annotate(across, (0.5, 0), (0, -24), "axes fraction", "offset points",
-                        ha="center", va="top", size=14),
-            ax.annotate(up, (0, 0.5), (12 - LEFT, 0), "axes fraction", "offset points",
-                        ha="center", va="center", size=14, rotation=90 * (_letters(up) > 2)),
-        ]  # fmt: skip
+        self.words = self._name_axes(*axis_names(kind, look))
         self.legend_rows = self._add_legend(legend_keys(kind, look), width)
+
+    def _name_axes(self, across: str, up: str) -> list[Artist]:
+        write = partial(self.ax.annotate, xycoords="axes fraction", textcoords="offset points",
+                        ha="center", va="center", size=14)  # fmt: skip
+        below = write(across, (0.5, 0), xytext=(0, -33))
+        if self.kind == "phase" and _letters(up) <= 3:  # An I on its side looks like a dash.
+            return [below, write(up, (0, 1), xytext=(0, 14))]
+        return [below, write(up, (0, 0.5), xytext=(12 - LEFT, 0), rotation=90)]
 
     def _tick_text(self, value: float, _position: float) -> str:
         smallest = 0 if self.log else 1e-9 * min(np.ptp(self.ax.viewLim.get_points(), axis=0))
@@ -135,6 +138,8 @@ class Panel:
         limits = self._limits_for([*_lines(moving), *self.still], outcome)
         if limits != self.limits:
             self._set_limits(limits)
+            if self.kind == "trace-determinant":
+                self._keep_names_from(_lines(moving))
         if scale in self.backgrounds:
             renderer.restore_region(self.backgrounds[scale])
         else:
@@ -162,6 +167,13 @@ class Panel:
         self.ax.set_xlim(left - beside, right + beside)
         self.ax.set_ylim(bottom - above, top + above)
         self.backgrounds = {}
+
+    def _keep_names_from(self, dots: list[Line2D]) -> None:
+        """The regions' names avoid the axes' own lines, which a Panel never draws."""
+        for old in self.ax.lines:
+            old.remove()
+        for dot in dots:
+            self.ax.add_line(Line2D(*dot.get_data()))
 
     def _draw_background(self, renderer: Any, scale: int) -> None:
         ax = self.ax

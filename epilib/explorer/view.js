@@ -197,7 +197,7 @@ function render({ model, el }) {
     const settled = ticket === null && requests.length === 0;
     URL.revokeObjectURL(image.src);
     image.src = URL.createObjectURL(new Blob([frame.png], { type: "image/png" }));
-    image.style.aspectRatio = `${frame.width} / ${frame.height}`;
+    root.style.setProperty("--epi-shape", frame.width / frame.height);
     root.style.setProperty("--epi-width", `${frame.width / 14}em`);
     root.classList.toggle("epi-narrow", frame.narrow);
     root.classList.remove("epi-stale");

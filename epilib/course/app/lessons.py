@@ -70,7 +70,7 @@ def births_and_deaths() -> Explorer:
     return explore(
         SIR, {"gamma": 1 / 3}, {"I": 0.1}, t=200,
         sliders={
-            "sigma": Slider(0, 20, value=3, label="contact number"),
+            "sigma": Slider(0, 20, value=3, label="cases from one case"),
             "gamma": Slider(0.02, 1, label="recovery rate", unit="per day"),
             "lifetime": Slider(10, 30000, value=60, log=True, label="lifetime, 1/μ", unit="days"),
             "I": Slider(0, 1, label="infected at the start"),
@@ -101,12 +101,12 @@ def vaccination() -> Explorer:
         FAILING_VACCINE, {"beta": 1, "gamma": 0.5, "alpha1": 0, "alpha2": 0.3},
         {"S": 20, "I": 2}, t=10,
         sliders={
-            "beta": Slider(0.01, 2, log=True, label="transmission, per person"),
-            "gamma": Slider(0.05, 2, label="recovery rate"),
-            "alpha1": Slider(0, 2, label="vaccination that fails"),
-            "alpha2": Slider(0, 2, label="vaccination that works"),
+            "beta": Slider(0.01, 2, log=True, label="infection in a pair"),
+            "gamma": Slider(0.05, 2, label="recovery", unit="per day"),
+            "alpha2": Slider(0, 5, label="doses that work", unit="per day"),
+            "alpha1": Slider(0, 2, label="doses that fail", unit="per day"),
             "I": Slider(0, 10, label="infected at the start"),
-            "t": Slider(1, 50),
+            "t": Slider(1, 60, unit="days"),
         },
         presets={
             "No vaccine": {"alpha2": 0},
@@ -114,7 +114,6 @@ def vaccination() -> Explorer:
             "Example 2: one in three fails": {"alpha1": 0.1, "alpha2": 0.2},
         },
         readout={"βS₀/γ": "beta*S/gamma", "people spared": _spared},
-        time_unit="",
         extras=EXTRAS,
         alt="S, I and P against time, and the path in the (S, I) plane.",
     )  # fmt: skip
@@ -124,7 +123,7 @@ def waning_immunity() -> Explorer:
     return explore(
         SIRS, {"delta": 0.5, "epsilon": 0.1, "gamma": 0}, {"I": 0.1}, t=20,
         sliders={
-            "R_0": Slider(0, 10, value=4, label="reproduction number"),
+            "R_0": Slider(0, 10, value=4, label="cases from one case"),
             "gamma": Slider(0, 2, label="vaccination", unit="per week"),
             "delta": Slider(0.1, 2, label="recovery", unit="per week"),
             "epsilon": Slider(0.01, 1, label="waning", unit="per week"),
@@ -138,7 +137,7 @@ def waning_immunity() -> Explorer:
             "R₀ = 10, vaccine at 2 a week": {"R_0": 10, "gamma": 2},
             "R₀ = 10, vaccine in two weeks": {"R_0": 10, "gamma": 0.5},
         },
-        readout={"R_v": "R_0*epsilon/(epsilon + gamma)"},
+        readout={"with the vaccine, R_v": "R_0*epsilon/(epsilon + gamma)"},
         time_unit="weeks",
         extras=EXTRAS,
         alt="S, I and R against time, and the path in the (S, I) plane.",
@@ -153,7 +152,7 @@ def seven_compartments() -> Explorer:
         return Slider(0, high, label=label, unit="per day", group=group, value=value)
 
     def slow_rate(label: str) -> Slider:
-        return Slider(1e-5, 0.05, log=True, label=label, unit="per day", group="People",
+        return Slider(1e-5, 0.05, log=True, label=label, unit="per day", group="Town",
                       value=turnover)  # fmt: skip
 
     return explore(
@@ -162,20 +161,20 @@ def seven_compartments() -> Explorer:
             "beta1": rate(1, "from the ill", "Contact", 0.4),
             "beta2": rate(1, "from the silent", "Contact", 0.25),
             "beta3": rate(1, "from the vaccinated", "Contact", 0.1),
-            "K": Slider(0.1, 1, label="capacity", group="Contact", value=0.2),
-            "p": Slider(0, 1, label="share with symptoms", group="Illness", value=0.6),
-            "gamma_A": rate(1, "silent recovery", "Illness", 1 / 7),
-            "gamma_IR": rate(1, "recovery", "Illness", 0.1),
-            "gamma_IM": rate(0.05, "death", "Illness", 0.001),
+            "K": Slider(0.02, 10, log=True, label="capacity", group="Contact", value=0.2),
+            "p": Slider(0, 1, label="share who fall ill", group="Illness", value=0.6),
+            "gamma_A": rate(1, "the silent recover", "Illness", 1 / 7),
+            "gamma_IR": rate(1, "the ill recover", "Illness", 0.1),
+            "gamma_IM": rate(0.05, "the ill die", "Illness", 0.001),
             "kappa": rate(0.1, "vaccination", "Vaccine", 0.005),
             "gamma_SV": rate(0.5, "becoming immune", "Vaccine", 1 / 21),
             "gamma_IV": rate(1, "recovery", "Vaccine", 1 / 7),
             "gamma_IVM": rate(0.01, "death", "Vaccine", 0.0001),
             "b": slow_rate("births"),
             "d": slow_rate("other deaths"),
-            "N": Slider(0.5, 2, label="size, for births bN", group="People", value=1),
-            "I": Slider(0, 0.1, label="ill at the start", group="People"),
-            "t": Slider(30, 2000, unit="days", group="People"),
+            "N": Slider(0.5, 2, label="size, for births bN", group="Town", value=1),
+            "I": Slider(0, 0.1, label="ill at the start", group="Town"),
+            "t": Slider(30, 2000, unit="days", group="Town"),
         },
         derive={"S": "1 - I"},
         presets={
@@ -185,15 +184,16 @@ def seven_compartments() -> Explorer:
             "Quick turnover, eliminated": quick | {"kappa": 0.05},
         },
         readout={
-            "control reproduction number": "(p*beta1/(gamma_IR + gamma_IM + d)"
+            "control number R_c": "(p*beta1/(gamma_IR + gamma_IM + d)"
             " + (1 - p)*beta2/(gamma_A + d)"
             " + kappa*beta3/((gamma_SV + d)*(gamma_IV + gamma_IVM + d)))*b*N/(kappa + d)",
-            "deaths, M": lambda run: run.final("M"),
+            "deaths per 100,000": lambda run: round(1e5 * run.final("M")),
         },
+        curves=("I", "A", "I_V", "M"),
         peak="I",
         phase=("S", "I"),
         extras=("curves", "phase", "log", *EXTRAS),
-        alt="The seven compartments against time, and the path in a phase plane.",
+        alt="Cases and deaths against time, and the path in a phase plane.",
     )  # fmt: skip
 
 
