@@ -9,7 +9,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -139,7 +139,7 @@ class Crowd:
         np.abs(clock[1:], out=clock[1:])  # A total may be -0.0.
         if len(now) < 200:
             return np.cumsum(clock, axis=0)
-        for earlier, later in zip(clock, clock[1:], strict=False):  # Faster than cumsum when wide.
+        for earlier, later in pairwise(clock):  # Faster than cumsum when wide.
             later += earlier
         return clock
 
@@ -160,7 +160,7 @@ class Crowd:
             return
         rates = np.diff(sums, axis=1, prepend=0)
         wrong = ~((rates >= 0) & (rates < _INFINITE))
-        faulty = (states < 0).any(axis=1)
+        faulty = np.asarray((states < 0).any(axis=1))
         faulty[:-1] |= wrong.any(axis=1)
         faulty &= clock <= end
         if not faulty.any():
@@ -202,7 +202,7 @@ def _events_by(clock: Array, column: NDArray[np.intp], times: Array) -> NDArray[
     while stride:
         position += (clock.ravel()[stride * runs :].take(position) <= times) * (stride * runs)
         stride //= 2
-    return position // runs
+    return np.asarray(position // runs)
 
 
 def _sure_events(model: Model, state: Array, begin: float, end: float, params: Any) -> float:

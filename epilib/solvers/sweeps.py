@@ -1,31 +1,21 @@
 """Many runs of a model at once, keeping only their peaks and final states."""
 
 import math
-import warnings
-from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from epilib.core.errors import EpilibError, EpilibWarning, warn
-from epilib.core.evaluation import numpy_function
-from epilib.core.formulas import TIME, name_of
+from epilib.core.formulas import name_of
 from epilib.core.inputs import Array, Values, flow_weights, output_times
 from epilib.core.model import Model
 from epilib.core.structure import carriers
-from epilib.solvers.integration import CEILING
-from epilib.solvers.progress import progress
-from epilib.solvers.run import Run
-from epilib.solvers.simulation import simulate
-from epilib.solvers.sweeps_batch import Batch
-from epilib.solvers.sweeps_members import Indices, Members, members_from
-from epilib.solvers.sweeps_step import evaluate
+from epilib.solvers.sweeps_members import Members, members_from
+from epilib.solvers.sweeps_step import compiled, evaluate
+from epilib.solvers.sweeps_survey import Survey
 
-# Few enough members at a time to stay in the processor's cache, and to bound the memory.
-_BATCH = 2_500
+_I = sympy.Symbol("I")
 
 
 class Peaks(NamedTuple):
@@ -71,8 +61,8 @@ class Grid:
         self._peaks: dict[sympy.Expr, Array] = {}
         self._flows: dict[sympy.Expr, Array] = {}
         # The peak most often wanted comes with the first pass. Any other needs a pass of its own.
-        infected = sympy.Add(*carriers(self.model))
-        survey = self._survey(sympy.Symbol("I") if infected.has(sympy.Symbol("I")) else infected)
+        infected = carriers(self.model) or self.model.states[:1]
+        survey = self._survey(_I if _I in self.model.states else sympy.Add(*infected))
         self._finals = survey.finals
         survey.warn_of_cautions()
 
@@ -82,8 +72,7 @@ class Grid:
 
     def final(self, name: object) -> Array:
         """The value of a compartment, or of a formula such as ``"S + I"``, at the end."""
-        arguments = (TIME, *self.model.states, *self.model.parameters)
-        formula = numpy_function(arguments, (self._formula(name),))
+        formula = compiled(self.model, (self._formula(name),))
         times = np.full(len(self._failed), self._members.last)
         params = self._members.params_at(times, np.arange(len(times)))
         return self._shaped(evaluate(formula, times, self._finals, params)[0])
@@ -113,15 +102,11 @@ class Grid:
 
     def _survey(
         self, curve: sympy.Expr | None = None, tally: tuple[str, sympy.Expr] | None = None
-    ) -> "_Survey":
-        survey = _Survey(self._members, curve or None, tally)
-        todo = np.flatnonzero(~self._failed)
-        batches = np.array_split(todo, math.ceil(len(todo) / _BATCH)) if len(todo) else []
-        with progress(f"Sweeping {len(todo):,} members") as report, np.errstate(all="ignore"):
-            for number, which in enumerate(batches):
-                survey.solve(which, lambda done, n=number: report((n + done) / len(batches)))
-        if survey.curve is not None:
-            self._peaks[survey.curve] = survey.peaks
+    ) -> Survey:
+        survey = Survey(self._members, curve, tally)
+        survey.solve(np.flatnonzero(~self._failed))
+        if curve is not None:
+            self._peaks[curve] = survey.peaks
         self._failed |= survey.failed
         survey.warn_of_failures()
         return survey
@@ -131,80 +116,3 @@ class Grid:
         failed = f", {self._failed.sum():,} failed" if self._failed.any() else ""
         span = f"t = {self._members.first:g} to {self._members.last:g}"
         return f"<sweep of {size} members from {span}{failed}>"
-
-
-class _Survey:
-    """One pass over the members, for their final states, a curve's peak and an arrow's total."""
-
-    def __init__(
-        self, members: Members, curve: sympy.Expr | None, tally: tuple[str, sympy.Expr] | None
-    ) -> None:
-        count = math.prod(members.shape)
-        self.members, self.curve = members, curve
-        self.arrow, self.tally = tally or (None, None)
-        self.finals = np.full((len(members.start) + bool(tally), count), np.nan)
-        self.peaks = np.full((2, count), np.nan)
-        self.failed, self.negative, self.lost = np.zeros((3, count), dtype=bool)
-        self.first_failure: tuple[int, str] | None = None
-        self.seen_to_diverge = False
-
-    def solve(self, which: Indices, report: Callable[[float], None]) -> None:
-        batch = Batch(self.members, which, [] if self.curve is None else [self.curve], self.tally)
-        # Half of the bar is kept for the members set aside, whose number is not yet known.
-        batch.solve(lambda done: report(done / 2))
-        self.finals[:, which], self.negative[which] = batch.y, batch.negative
-        for peaks in batch.peaks:
-            self.peaks[:, which] = peaks.times, peaks.values
-        aside = np.flatnonzero(batch.aside | ~(np.abs(batch.y) < CEILING).all(axis=0))
-        for number, column in enumerate(aside):
-            report((1 + number / len(aside)) / 2)
-            member = int(which[column])
-            if batch.diverged[column] and self.seen_to_diverge:
-                self.failed[member] = True  # Watching each of them diverge again is slow.
-            else:
-                self._solve_alone(member)
-                self.seen_to_diverge |= batch.diverged[column] and self.failed[member]
-
-    def _solve_alone(self, member: int) -> None:
-        try:
-            run, cautions = self._simulate(member)
-            finals = [run.final(name) for name in self.members.start]
-            self.finals[:, member] = finals + ([run.flow(self.arrow)[-1]] if self.arrow else [])
-            if self.curve is not None:
-                self.peaks[:, member] = run.peak(self.curve)
-        except EpilibError as error:
-            self.failed[member] = True
-            self.first_failure = self.first_failure or (member, str(error))
-        else:
-            self.negative[member] = "below zero" in cautions
-            self.lost[member] = "extinct" in cautions
-
-    def _simulate(self, member: int) -> tuple[Run, str]:
-        span = [self.members.first, self.members.last]
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", EpilibWarning)
-            run = simulate(self.members.model, *self.members.one(member), span)
-        return run, " ".join(str(w.message) for w in caught if w.category is EpilibWarning)
-
-    def warn_of_failures(self) -> None:
-        if self.first_failure:
-            member, cause = self.first_failure
-            warn(
-                f"{self._share(self.failed)} could not be solved, and will be NaN (.failed marks "
-                f"them). Take {self.members.describe(member)}. {cause}"
-            )
-
-    def warn_of_cautions(self) -> None:
-        for marked, what in (
-            (self.negative & ~self.failed, "a compartment goes below zero"),
-            (self.lost, "the infection falls too low to follow"),
-        ):
-            if marked.any():
-                member, cautions = int(marked.argmax()), ""
-                with suppress(EpilibError):
-                    cautions = self._simulate(member)[1]
-                example = f"Take {self.members.describe(member)}. {cautions}".strip()
-                warn(f"In {self._share(marked)}, {what}. {example}")
-
-    def _share(self, marked: NDArray[np.bool_]) -> str:
-        return f"{marked.sum():,} of {len(marked):,} members"

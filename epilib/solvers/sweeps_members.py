@@ -13,17 +13,17 @@ from numpy.typing import NDArray
 from sympy import Max, Min
 
 from epilib.core.errors import EpilibError, brief
+from epilib.core.formulas import TIME
 from epilib.core.inputs import Array, Values, by_name, named_parameters
 from epilib.core.model import Model
 from epilib.core.numbers import real_number
 from epilib.core.steps import Steps, values_at
-from epilib.core.structure import depends_on_time
 from epilib.solvers.corners import corners
+from epilib.solvers.simulation import MAX_VALUES
 
 Indices = NDArray[np.intp]
 
 MAX_MEMBERS = 1_000_000
-MAX_VALUES = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -80,20 +80,17 @@ class Members:
             if values.dtype == object:
                 schedules = values.flat if values.size == 1 else self.pick(values, which)
                 edges.append(self._padded([steps.times for steps in schedules]))
-        if depends_on_time(self.model) and self._corners(int(which[0])):
-            edges.append(self._padded([self._corners(member) for member in which.tolist()]))
+        if any(switch.has(TIME) for switch in self.model.rhs.atoms(Min, Max)):
+            each = (self.one(member)[0].values() for member in which.tolist())
+            edges.append(
+                self._padded([corners(self.model, x, self.first, self.last) for x in each])
+            )
         rows = max(map(len, edges))
         table = np.hstack([np.broadcast_to(part, (rows, part.shape[1])) for part in edges])
         table = np.sort(np.clip(table, self.first, self.last), axis=1)
         used = np.flatnonzero((table[:, 1:] > table[:, :-1]).any(axis=0))
         table = np.broadcast_to(table, (len(which), table.shape[1]))
         return len(used), ((table[:, j], table[:, j + 1]) for j in used)
-
-    def _corners(self, member: int) -> list[float]:
-        params = self.one(member)[0].values()
-        # Never empty when the model has a min or max, even if this member has no corner.
-        switches = [self.last] if self.model.rhs.has(Min, Max) else []
-        return switches and switches + corners(self.model, params, self.first, self.last)
 
     def _padded(self, rows: list[Any]) -> Array:
         width = max(map(len, rows))

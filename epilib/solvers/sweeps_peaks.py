@@ -1,39 +1,41 @@
 """The true highest point of a curve, for every member, without keeping the curve."""
 
-from typing import Any
-
 import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from epilib.core.evaluation import numpy_function
 from epilib.core.inputs import Array
+from epilib.core.model import Model
 from epilib.solvers.sweeps_members import Indices
-from epilib.solvers.sweeps_step import Formulas, Front, evaluate, joined, step
+from epilib.solvers.sweeps_step import Formulas, Front, Step, compiled, evaluate, joined
 
 _CLOSE_ENOUGH = 1e-7
 _MOST_TRIES = 40
-_NUDGE = 1e-7
+_AT_ONCE = 2_000
+_NUDGE = 1e-6
 
 
-class Peaks:
+class Summits:
     """Notes the steps that hold a summit, and climbs them later, all together."""
 
     def __init__(
-        self, curve: sympy.Expr, arguments: tuple[sympy.Symbol, ...], rhs: Formulas, count: int
+        self, model: Model, curve: sympy.Expr, rhs: Formulas, shape: tuple[int, ...]
     ) -> None:
-        self.times, self.values = np.full(count, np.nan), np.full(count, -np.inf)
-        self.row = arguments.index(curve) - 1 if curve in arguments[1:] else None
-        self.curve, self.rhs = numpy_function(arguments, (curve,)), rhs
+        self.times, self.values = np.full(shape[1], np.nan), np.full(shape[1], -np.inf)
+        self.bar = self.values.copy()  # What the summits noted so far are known to reach.
+        self.row = model.states.index(curve) if curve in model.states else None
+        self.curve, self.rhs = compiled(model, (curve,), shape[0] - len(model.states)), rhs
         self.noted: list[tuple[Front, Array]] = []
         self.waiting = 0
 
-    def read(self, t: Array, h: Array, y: Array, slope: Array, params: list[Any]) -> Any:
-        """The curve's value and slope."""
-        if self.row is not None and self.row < len(y):
+    def read(self, front: Front, step: Step | None = None) -> tuple[Array, Array]:
+        """The curve's value and slope at a front, or after a step from it."""
+        y, slope = (front.y, front.slope) if step is None else (step.y, step.slope)
+        if self.row is not None:
             return y[self.row], slope[self.row]
-        value, nudge = evaluate(self.curve, t, y, params)[0], _NUDGE * h
-        ahead = evaluate(self.curve, t + nudge, y + nudge * slope, params)[0]
+        t, nudge = front.t if step is None else front.t + front.h, _NUDGE * front.h
+        value = evaluate(self.curve, t, y, front.params)[0]
+        ahead = evaluate(self.curve, t + nudge, y + nudge * slope, front.params)[0]
         return value, (ahead - value) / nudge
 
     def offer(self, member: Indices, times: Array, values: Array) -> None:
@@ -42,16 +44,14 @@ class Peaks:
         member, times, values = member[higher], times[higher], values[higher]
         np.maximum.at(self.values, member, values)
         highest = values == self.values[member]
+        self.times[member[np.isnan(values)]] = np.nan
         self.times[member[highest]] = times[highest]
 
     def offer_front(self, front: Front) -> None:
-        value, _ = self.read(front.t, front.h, front.y, front.slope, front.params)
-        self.offer(front.member, front.t, value)
+        self.offer(front.member, front.t, self.read(front)[0])
 
-    def watch(self, front: Front, y: Array, slope: Array, accepted: NDArray[np.bool_]) -> None:
-        """Look at a step from ``front`` to ``y``."""
-        v0, d0 = self.read(front.t, front.h, front.y, front.slope, front.params)
-        v1, d1 = self.read(front.t + front.h, front.h, y, slope, front.params)
+    def watch(self, front: Front, step: Step, accepted: NDArray[np.bool_]) -> None:
+        (v0, d0), (v1, d1) = self.read(front), self.read(front, step)
         # There is a summit inside if the higher end slopes up towards the middle.
         rose = v1 > v0
         columns = np.flatnonzero(accepted & ((rose & (d1 <= 0)) | (~rose & (d0 >= 0))))
@@ -59,12 +59,14 @@ class Peaks:
             return
         ends = np.array([v0[columns], d0[columns], v1[columns], d1[columns]])
         member, h = front.member[columns], front.h[columns]
-        reach = ends[::2].max(axis=0) + h * np.abs(ends[1::2]).sum(axis=0)
-        hopeful = reach > self.values[member]
+        height = np.maximum(ends[0], ends[2])
+        self.bar[member] = bar = np.maximum(self.bar[member], height)
+        reach = height + h * (np.abs(ends[1]) + np.abs(ends[3]))
+        hopeful = (reach >= bar) & (reach > self.values[member])
         if hopeful.any():
             self.noted.append((front.take(columns[hopeful]), ends[:, hopeful]))
             self.waiting += int(hopeful.sum())
-        if self.waiting >= len(self.values) or len(self.noted) > 200:
+        if self.waiting >= _AT_ONCE or len(self.noted) > 200:
             self.climb()
 
     def climb(self) -> None:
@@ -79,11 +81,9 @@ class Peaks:
         high, low = np.where(v1 > v0, right, left), np.where(v1 > v0, left, right)
         self.offer(front.member, front.t + high[0], high[1])
         for _ in range(_MOST_TRIES):
-            whole, front.h = np.maximum(high[0], low[0]), _cubic_top(high, low)
-            y, slopes, _ = step(self.rhs, front, timed=True)
-            t = front.t + front.h
-            new = np.array([front.h, *self.read(t, whole, y, slopes[-1], front.params)])
-            self.offer(front.member, t, new[1])
+            front.h = _cubic_top(high, low)
+            new = np.array([front.h, *self.read(front, Step(self.rhs, front, timed=True))])
+            self.offer(front.member, front.t + front.h, new[1])
             better = new[1] >= high[1]
             passed = better & (new[2] * (low[0] - high[0]) < 0)
             low = np.where(passed, high, np.where(better, low, new))

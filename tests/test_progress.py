@@ -1,0 +1,85 @@
+import io
+
+import nbformat
+import numpy as np
+import pytest
+from jupyter_client.manager import start_new_kernel
+from models import CLOSED_SIR
+from nbclient import NotebookClient
+
+import epilib as epi
+from epilib.solvers import progress
+
+WORK = {
+    "sweep": 'epi.sweep(model, {"beta": np.linspace(1, 2, 30_000), "gamma": 1}, start, t=0.2)',
+    "gillespie": 'epi.gillespie(model, {"beta": 1, "gamma": 1}, start, t=5, runs=3000, seed=1)',
+}
+NAMES = {"epi": epi, "np": np, "model": CLOSED_SIR, "start": {"S": 99, "I": 1}}
+CELL = f"""
+import numpy as np, epilib as epi, epilib.solvers.progress as progress
+progress.PATIENCE = 0
+model, start = epi.Model({CLOSED_SIR.text!r}), {NAMES["start"]}
+result = {WORK["gillespie"]}
+"""
+
+
+class Terminal(io.StringIO):
+    interrupt = False
+
+    def isatty(self):
+        return True
+
+    def write(self, text):
+        super().write(text)
+        if self.interrupt and "%" in text:
+            raise KeyboardInterrupt
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(progress, "PATIENCE", 0)
+    monkeypatch.setattr(progress, "_PAUSE", 0)
+
+
+@pytest.mark.parametrize("work", WORK)
+def test_long_work_shows_rising_progress_and_then_wipes_it(work, impatient, monkeypatch):
+    monkeypatch.setattr("sys.stderr", terminal := Terminal())
+    eval(WORK[work], NAMES)
+    *lines, last = terminal.getvalue().split("\r")[1::2]
+    percentages = [int(line.split()[-1].rstrip("%")) for line in lines]
+    assert percentages == sorted(percentages)
+    assert 0 <= percentages[0] < 50 <= percentages[-1] <= 100
+    assert last.isspace()
+
+
+@pytest.mark.parametrize("work", WORK)
+def test_an_interrupt_leaves_nothing_behind(work, impatient, monkeypatch):
+    monkeypatch.setattr("sys.stderr", terminal := Terminal())
+    terminal.interrupt, settings = True, np.geterr()
+    with pytest.raises(KeyboardInterrupt):
+        eval(WORK[work], NAMES)
+    assert terminal.getvalue().split("\r")[-2].isspace()
+    assert np.geterr() == settings
+
+
+def test_a_log_file_gets_no_progress(impatient, capsys):
+    eval(WORK["gillespie"], NAMES)
+    assert capsys.readouterr() == ("", "")
+
+
+def test_a_notebook_run_by_a_tool_gets_no_progress():
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(CELL)])
+    assert NotebookClient(notebook).execute().cells[0].outputs == []
+
+
+def test_a_notebook_run_by_a_person_shows_progress_and_then_empties_it():
+    manager, client = start_new_kernel()
+    messages = []
+    try:
+        client.execute_interactive(CELL, allow_stdin=True, output_hook=messages.append, timeout=120)
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+    shown = [message["content"]["data"] for message in messages if "data" in message["content"]]
+    assert "%" in shown[-2]["text/plain"]
+    assert shown[-1] == {}
