@@ -89,7 +89,7 @@ def test_each_form_gives_the_clean_series(read, rows):
     "saved_as", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252", "cp850", "mac_roman"]
 )
 def test_encodings(read, saved_as, end):
-    rows = lines(head=("país", "fecha", "Número"), before=["Perú"]) + ["España,2021-01-29,9"]
+    rows = [*lines(head=("país", "fecha", "Número"), before=["Perú"]), "España,2021-01-29,9"]
     assert_clean(read(rows, saved_as, end, column="numero", place="PERU"))
 
 
@@ -103,14 +103,14 @@ def test_workbook(tmp_path):
     assert (epi.read_counts(path, column="tasa") == 1.234).all()
     with pd.ExcelWriter(path, mode="a") as book:
         table.to_excel(book, sheet_name="Más", index=False)
-    with pytest.raises(epi.EpilibError, match="sheet=.*'Data', 'Más'"):
+    with pytest.raises(epi.EpilibError, match=r"sheet=.*'Data', 'Más'"):
         epi.read_counts(path, column="casos")
     assert_clean(epi.read_counts(path, column="casos", sheet="mas"))
 
 
 def test_who_layout_where_na_is_namibia(read):
     head = ("Country_code", "Country", "WHO_region", "Date_reported", "New_cases")
-    rows = lines(head=head, before=["NA", "Namibia", "AFR"]) + ["PE,Peru,AMR,2021-01-29,9"]
+    rows = [*lines(head=head, before=["NA", "Namibia", "AFR"]), "PE,Peru,AMR,2021-01-29,9"]
     assert_clean(read(rows, column="new cases", place="NA"))
 
 
@@ -127,7 +127,7 @@ def test_conacyt_layout(read):
     assert_clean(read(rows, place="nacional"), 3)
     with pytest.warns(epi.EpilibWarning, match="State of Mexico"):
         assert_clean(read(rows, place="Mexico"), 2)
-    with pytest.raises(epi.EpilibError, match="place=.*'YUCATAN', 'MEXICO', 'Nacional'"):
+    with pytest.raises(epi.EpilibError, match=r"place=.*'YUCATAN', 'MEXICO', 'Nacional'"):
         read(rows)
 
 
@@ -244,8 +244,32 @@ def test_size_limit_and_missing_file(tmp_path):
 
 
 CELLS = st.sampled_from(
-    ["date", "day", "week", "year", "month", "state", "n", "", "1", "2", "3", "-1.234", "1,5", "A"]
-    + ["Total", "2021-01-02", "2021-01-03", "1/2/21", "20211345", '"', "\0", "NA", "²", "1e99"]
+    [
+        "date",
+        "day",
+        "week",
+        "year",
+        "month",
+        "state",
+        "n",
+        "",
+        "1",
+        "2",
+        "3",
+        "-1.234",
+        "1,5",
+        "A",
+        "Total",
+        "2021-01-02",
+        "2021-01-03",
+        "1/2/21",
+        "20211345",
+        '"',
+        "\x00",
+        "NA",
+        "²",
+        "1e99",
+    ]
 )
 
 

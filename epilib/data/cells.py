@@ -23,15 +23,8 @@ NUMBER = {
     )
     for mark, groups in (".,", ",.")
 }
-MONTHS = {
-    name: number
-    for number, names in enumerate(
-        ("jan ene", "feb", "mar", "apr abr", "may", "jun", "jul", "aug ago", "sep set", "oct")
-        + ("nov", "dec dic"),
-        start=1,
-    )
-    for name in names.split()
-}
+MONTH_NAMES = "jan ene, feb, mar, apr abr, may, jun, jul, aug ago, sep set, oct, nov, dec dic"
+MONTHS = {name: n for n, names in enumerate(MONTH_NAMES.split(","), 1) for name in names.split()}
 CLOCK = re.compile(r"[t ,]+\d\d?:\d\d.*$")
 FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\b(del?|of)\b|(?<=\d)(st|nd|rd|th)\b")
 NUMBERED = re.compile(r"^(day|dia|week|semana|se)[ _]*(?=\d)")

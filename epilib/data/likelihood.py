@@ -6,6 +6,7 @@ ten the same distance whether a rate is 3 or 0.000003.
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -111,28 +112,29 @@ class Likelihood:
                 start[name] = float(function(*np.array([known[symbol] for symbol in symbols])))
         return Problem(model, params, start_values(model, start))
 
-    def expected(self, x: Array) -> Array:
+    def expected(self, x: Array, rough: bool = False) -> Array:
         """The counts that the model expects to be reported: a row for each series."""
         values = self.values(x)
         overall = values.get(REPORTING, 1.0) if REPORTING in self.shares else 1.0
         shares = [values.get(f"{REPORTING} {key}", overall) for key in self.data.keys]
-        return np.array(np.array(shares)[:, None] * self.data.predict(self.problem(x)))
+        counts = self.data.predict(replace(self.problem(x), rough=rough))
+        return np.array(np.array(shares)[:, None] * counts)
 
     def speeds(self, problem: Problem) -> Array:
         """How many times over the data's span each flow responds to each compartment, at first."""
         params = np.array(values_at(problem.params.values(), 0.0))
         return np.array(self._slopes(0.0, *problem.start, *params) * self.data.times[-1])
 
-    def means(self, x: Array) -> Array:
+    def means(self, x: Array, rough: bool = False) -> Array:
         """One expected value for each count; NaN where the model cannot be run."""
-        return self._remembered_means(*x.tolist())
+        return self._remembered_means(rough, *x.tolist())
 
-    def _means(self, *logs: float) -> Array:
+    def _means(self, rough: bool, *logs: float) -> Array:
         x = np.array(logs)
         with suppress(EpilibError):
             speeds = np.abs(self.speeds(self.problem(x)))
             if not (speeds[np.isfinite(speeds)] > MAX_SPEED).any():
-                return self.expected(x)[self.seen]
+                return self.expected(x, rough)[self.seen]
         return np.full(len(self.counts), np.nan)
 
     def misfits(self, x: Array, size: float) -> Array:
@@ -144,6 +146,12 @@ class Likelihood:
             return Point(np.inf, x, 1.0)
         size = noises.best_size(self.noise, self.counts, means)
         return Point(noises.cost(self.noise, self.counts, means, size), x, size)
+
+    def flat_cost(self) -> float:
+        """The cost of having no model, and expecting each series always to be at its mean."""
+        levels = np.nanmean(self.data.counts, axis=1)[np.nonzero(self.seen)[0]]
+        size = noises.best_size(self.noise, self.counts, levels)
+        return noises.cost(self.noise, self.counts, levels, size)
 
 
 def _named(given: Values, known: list[str], argument: str) -> dict[str, Any]:

@@ -144,13 +144,9 @@ def _cautions(like: Likelihood, best: Point, undetermined: tuple[str, ...]) -> l
             f"The data do not determine {' or '.join(undetermined)}: very different values fit "
             "about as well. Go by the intervals, add data, or fix a value known from elsewhere."
         )
-    rows, means = like.data.counts, like.means(best.x)
-    level = np.broadcast_to(np.nanmean(rows, axis=1, keepdims=True), rows.shape)[like.seen]
-    flat = noises.cost(
-        like.noise, like.counts, level, noises.best_size(like.noise, like.counts, level)
-    )
+    means = like.means(best.x)
     spare = len(like.counts) - len(like.names)
-    if best.cost > flat + 2 and np.ptp(like.counts - level) > 0:
+    if best.cost > like.flat_cost() + 2 and np.ptp(like.counts) > 0:
         cautions.append(
             "Even the best fit is worse than a flat line, so the estimates mean little. Check that "
             "initial has someone infected and is in the data's units, and what the data count."

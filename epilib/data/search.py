@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq, least_squares
+from scipy.optimize import brentq, differential_evolution, least_squares
 from scipy.special import fdtri
 
 from epilib.core.errors import EpilibError
@@ -20,6 +20,7 @@ DECADE = np.log(10)
 REACH = 12 * DECADE  # no unknown strays further than this from its guess
 OPEN = 4 * DECADE  # an interval that has not closed this far out is taken to have no end
 NUDGE = 1e-5  # for derivatives: far above the solver's error, and far below any curvature
+ROUGH = 1e-3  # the tolerance, and the nudge, for a first look with the solver at low accuracy
 TETHER = 3e-3  # too weak to bias an estimate, but stops one that has no effect from drifting
 CHI_SQUARED_95 = 3.841458820694124
 
@@ -36,7 +37,7 @@ def best_point(like: Likelihood) -> Point:
         return np.concatenate([np.arcsinh(counts / scale), totals])
 
     def rough(x: Array) -> Array:
-        return shape(like.counts) - shape(like.means(x))
+        return shape(like.counts) - shape(like.means(x, rough=True))
 
     starts = np.vstack([like.guess, _starts(like)])
     scores = np.array([np.sum(rough(x) ** 2) for x in starts])
@@ -53,7 +54,7 @@ def best_point(like: Likelihood) -> Point:
         order.insert(0, 0)
     ends = [like.point(starts[order[0]])]
     for i in dict.fromkeys(order):
-        ends.append(like.point(_descend(like, rough, starts[i], free, 1e-3)))
+        ends.append(like.point(_descend(like, rough, starts[i], free, ROUGH)))
         leader = min(ends[1:], key=lambda point: point.cost)
         if sum(np.abs(point.x - leader.x).max() < 0.05 for point in ends[1:]) > min(len(free), 2):
             break  # several starts led to the same place
@@ -61,6 +62,14 @@ def best_point(like: Likelihood) -> Point:
     distinct = {f"{point.cost:.0f}": point for point in ends}
     hopeful = sorted(distinct.values(), key=lambda point: point.cost)[:3]
     best = min((refine(like, point.x) for point in hopeful), key=lambda point: point.cost)
+    if best.cost > like.flat_cost() - len(like.counts) / 2 and np.ptp(like.counts) > 0:
+        # Little better than a flat line. A slow wave in a huge population is easily missed.
+        bounds = list(zip(*_ranges(like), strict=True))
+        found = differential_evolution(
+            lambda x: np.nan_to_num(np.sum(rough(x) ** 2), nan=1e30),
+            bounds, maxiter=30, popsize=12, tol=0.02, seed=0, polish=False,
+        )  # fmt: skip
+        best = min(best, refine(like, found.x), key=lambda point: point.cost)
     return refine(like, best.x, tolerance=1e-10)
 
 
@@ -75,8 +84,8 @@ def _partial_sums(like: Likelihood) -> Array:
     return np.array(rows, dtype=float)
 
 
-def _starts(like: Likelihood) -> Array:
-    """Points spread over the sizes that each unknown could sensibly have."""
+def _ranges(like: Likelihood) -> tuple[Array, Array]:
+    """The least and the greatest size that each unknown could sensibly have."""
     low, high = like.guess - 3.3 * DECADE, like.guess + 3.3 * DECADE
     count = len(like.names)
     for i, doubled in enumerate(like.guess + np.log(2) * np.eye(count)):
@@ -89,7 +98,12 @@ def _starts(like: Likelihood) -> Array:
                 change = like.speeds(like.problem(doubled)) - like.speeds(like.problem(like.guess))
                 once = like.guess[i] - np.log(np.abs(change).max())
                 if abs(once - like.guess[i]) < REACH - 2 * DECADE:
-                    low[i], high[i] = once - 0.5 * DECADE, once + 2.3 * DECADE
+                    low[i], high[i] = once - 0.5 * DECADE, once + 2.5 * DECADE
+    return low, high
+
+
+def _starts(like: Likelihood) -> Array:
+    count, (low, high) = len(like.names), _ranges(like)
     chance = np.random.default_rng(0)  # seeded: the same call gives the same fit
     wide = chance.uniform(low, high, (20 * count, count))
     # The same again with only some unknowns moved, since most of a guess is often right.
@@ -97,9 +111,11 @@ def _starts(like: Likelihood) -> Array:
     return np.unique(np.vstack([wide, partly]), axis=0)
 
 
-def _jacobian(function: Callable[[Array], Array], x: Array, here: Array) -> Array:
+def _jacobian(
+    function: Callable[[Array], Array], x: Array, here: Array, nudge: float = NUDGE
+) -> Array:
     # Nudged downwards, so as never to cross an upper limit.
-    columns = [(here - function(x - NUDGE * unit)) / NUDGE for unit in np.eye(len(x))]
+    columns = [(here - function(x - nudge * unit)) / nudge for unit in np.eye(len(x))]
     return np.nan_to_num(np.transpose(columns), posinf=0.0, neginf=0.0)
 
 
@@ -127,11 +143,11 @@ def _descend(
     found = least_squares(
         function,
         ones,
-        lambda shift: _jacobian(function, shift, function(shift)),
+        lambda shift: _jacobian(function, shift, function(shift), max(tolerance, NUDGE)),
         bounds=(low - x[free] + 1, high - x[free] + 1),
         ftol=tolerance,
         xtol=1e-9,
-        max_nfev=25 if tolerance > 1e-4 else 100,
+        max_nfev=25 if tolerance == ROUGH else 100,
     )
     return moved(found.x)
 

@@ -90,6 +90,6 @@ evidence = Exercise(
         """,
     mistakes={
         "variant 1": "Variant 1 is $e = 1$, which lies inside the interval for $e$.",
-        "variant 2": "Its AIC is higher by just 2, the price of one more unknown. That is no proof.",
+        "variant 2": "Its AIC is higher by just 2, the fee for one more unknown.",
     },
 )
