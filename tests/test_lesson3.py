@@ -104,7 +104,6 @@ def test_the_map_is_the_endemic_formula_away_from_the_threshold(lesson):
 @pytest.mark.parametrize(
     ("row", "name", "changes"),
     [
-        ("the paper's model", "vaccine", {}),
         ("births and natural deaths", "mortal", {"m": 0}),
         ("disease deaths too", "mortal", {}),
         ("isolate the infected", "isolation", {}),

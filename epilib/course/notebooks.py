@@ -2,6 +2,7 @@
 
 import shutil
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
@@ -13,6 +14,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 IN_CHECKOUT = not (PACKAGE / "notebooks").is_dir()
 COURSE = (PACKAGE.parent if IN_CHECKOUT else PACKAGE) / "notebooks"
 START = "00_start_here.ipynb"
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 def files_in(folder: Path, pattern: str = "*.ipynb") -> list[Path]:
@@ -54,6 +56,14 @@ def slide_type(cell: NotebookNode) -> str:
 def shows_code(cell: NotebookNode) -> bool:
     """Slides show a cell's code only where the code is the point."""
     return "show-code" in cell.metadata.get("tags", [])
+
+
+def drop_widgets(notebook: dict[str, Any]) -> None:
+    """A saved widget reopens as "model not found". Without it, its still picture shows."""
+    notebook["metadata"].pop("widgets", None)
+    for cell in notebook["cells"]:
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop(WIDGET_VIEW, None)
 
 
 def copy_course(folder: Path) -> None:

@@ -1,7 +1,6 @@
 """Run a notebook and save it clean, so that it reads well anywhere and its diffs are small."""
 
 from pathlib import Path
-from typing import Any
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
@@ -11,9 +10,9 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from nbformat import NotebookNode
 
 from epilib.core.errors import EpilibError
-from epilib.course.notebooks import read
+from epilib.course import live_style
+from epilib.course.notebooks import drop_widgets, read
 
-WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 SECONDS_A_CELL = 600
 METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
@@ -26,6 +25,7 @@ def refresh(path: Path) -> None:
     notebook = read(path)
     # With no folders to search, the only kernel is this Python, whatever else is installed.
     kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    kernel.transport_encryption = "auto"
     started: list[int] = []
     client = NotebookClient(
         notebook,
@@ -62,16 +62,11 @@ def _cause(error: Exception) -> str:
 def clean(notebook: NotebookNode) -> None:
     """Drop all that belongs to one run, one editor or one computer."""
     nbformat.v4.upgrade(notebook)  # Gives ids to cells that have none.
-    notebook.metadata = nbformat.from_dict(METADATA)
+    notebook.metadata = nbformat.from_dict(METADATA | live_style.METADATA)
     drop_widgets(notebook)
     for cell in notebook.cells:
+        # JupyterLab shows this choice as "-" and stores it as "". Its deck knows no other form.
+        if cell.metadata.get("slideshow", {}).get("slide_type") == "-":
+            cell.metadata.slideshow.slide_type = ""
         for key in ("execution", "collapsed", "scrolled", "trusted", "lines_to_next_cell"):
             cell.metadata.pop(key, None)
-
-
-def drop_widgets(notebook: dict[str, Any]) -> None:
-    """A saved widget reopens as "model not found". Without it, its still picture shows."""
-    notebook["metadata"].pop("widgets", None)
-    for cell in notebook["cells"]:
-        for output in cell.get("outputs", []):
-            output.get("data", {}).pop(WIDGET_VIEW, None)

@@ -7,6 +7,7 @@ names that a screen reader can say, and they tell us the width and density of th
 import asyncio
 import gc
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,9 @@ class View(anywidget.AnyWidget):
         super().__init__(controls=controls, frame=frame)
         self.answer, self.forget = answer, forget
         # Outside Jupyter there is no loop, and requests are answered at once.
-        self.loop = asyncio.get_running_loop() if _kernel() else None
+        self.loop = None
+        with suppress(RuntimeError):
+            self.loop = asyncio.get_running_loop() if _kernel() else None
         self.on_msg(View._receive)
 
     def _receive(self, message: Message, _buffers: object) -> None:

@@ -21,7 +21,7 @@ per_week = Exercise(
 kind = Exercise(
     "stable spiral",
     choices=["stable node", "stable spiral", "unstable node", "unstable spiral", "saddle"],
-    hint=r"Put $\delta = 0.5$ and $\varepsilon = 0.1$ in. Is $\Delta$ above $\tau^2/4$?",
+    hint=r"Put $\delta = 0.5$ and $\epsilon = 0.1$ in. Is $\Delta$ above $\tau^2/4$?",
     solution=r"""
         $\tau = -0.7$ and $\Delta = 0.6$, so it is stable. $\tau^2/4 = 0.1225$ is below $\Delta$, so
         the eigenvalues are complex and it is a spiral: the disease settles through fading waves.
@@ -52,9 +52,9 @@ two_weeks = Exercise(
 critical_rate = Exercise(
     "epsilon*(R_0 - 1)",
     where=_R0,
-    hint=r"Multiply both sides of $R_0\varepsilon/(\varepsilon + \gamma) = 1$ by the denominator.",
+    hint=r"Multiply both sides of $R_0\epsilon/(\epsilon + \gamma) = 1$ by the denominator.",
     solution=r"""
-        $R_0\varepsilon = \varepsilon + \gamma$, so $\gamma_c = \varepsilon(R_0 - 1)$. It is zero at
+        $R_0\epsilon = \epsilon + \gamma$, so $\gamma_c = \epsilon(R_0 - 1)$. It is zero at
         $R_0 = 1$, and it grows with both the spread of the disease and the loss of immunity.
         """,
     mistakes={
@@ -69,14 +69,14 @@ conservation = Exercise(
     "-2*beta*S*I + (delta - epsilon)*I",
     hint="Cross out each term that appears once with each sign.",
     solution=r"""
-        The sum is $-2\beta SI + (\delta - \varepsilon)I$, not 0. Infection takes people from $S$
-        and again from $I$, and $R$ gains $\delta I$ while $I$ loses $\varepsilon I$. Both point to
+        The sum is $-2\beta SI + (\delta - \epsilon)I$, not 0. Infection takes people from $S$
+        and again from $I$, and $R$ gains $\delta I$ while $I$ loses $\epsilon I$. Both point to
         $dI/dt$, which should be $\beta SI - \delta I$, as the paper's own scaled form has it.
         """,
     mistakes={
         "0": "That is what it *should* be. Add the equations as they are printed.",
         "(delta - epsilon)*I": r"Look at the two terms $\beta SI$. Do their signs differ?",
-        "-2*beta*S*I": r"Do $\varepsilon I$ and $\delta I$ cancel?",
+        "-2*beta*S*I": r"Do $\epsilon I$ and $\delta I$ cancel?",
     },
 )
 
@@ -85,7 +85,7 @@ signs = Exercise(
     choices=["stable", "unstable node", "saddle"],
     hint="Find the sign of each factor, and then the place on the trace–determinant plane.",
     solution=r"""
-        One factor is positive and the other negative: $\Delta = -(R_0 - 1)\varepsilon/\delta$,
+        One factor is positive and the other negative: $\Delta = -(R_0 - 1)\epsilon/\delta$,
         a saddle. Yet the runs settle there, so the sign must be plus. The paper also takes
         $\tau < 0$ with $\Delta < 0$ to mean stable. The two slips cancel, and its verdict is right.
         """,
@@ -100,24 +100,24 @@ limit = Exercise(
     choices=["A", "B", "C"],
     hint=r"Put $\gamma = 0$ in the middle column, and simplify.",
     solution=r"""
-        B gives $(R_0 + 1)\varepsilon$ on top, where we need $(R_0 - 1)\varepsilon$. A second limit
-        finds a second sign: as printed, more vaccination would mean more disease. The top should
-        be $R_0\varepsilon - \varepsilon - \gamma$. A and C pass this check.
+        B gives $(R_0 + 1)\epsilon$ as its numerator, not $(R_0 - 1)\epsilon$. A large $\gamma$
+        finds a second sign: as printed, more vaccination would mean more disease. It should
+        be $R_0\epsilon - \epsilon - \gamma$. A and C pass this check.
         """,
     mistakes={
-        "A": r"A becomes $\varepsilon/\varepsilon = 1$, as it should.",
-        "C": r"C becomes $-\varepsilon/\delta + R_0 - 1$, so it passes *this* check.",
+        "A": r"A becomes $\epsilon/\epsilon = 1$, as it should.",
+        "C": r"C becomes $-\epsilon/\delta + R_0 - 1$, so it passes *this* check.",
     },
 )
 
 survivor = Exercise(
     "F",
     choices=["D", "E", "F"],
-    hint='For D, run `epi.compare("(-epsilon/delta)*R_0 - 1", trace_and_det(free, 0)[1])`.',
+    hint="For E, compare with `tau` from `trace_and_det(endemic, 0)`. For F, use `(free, gamma)`.",
     solution=r"""
-        F holds. D has lost a pair of brackets, and should be $-(\varepsilon/\delta)(R_0 - 1)$.
+        F holds. D has lost a pair of brackets, and should be $-(\epsilon/\delta)(R_0 - 1)$.
         E has an $R_0$ too many underneath: the Jacobian holds $R_0I^*$, in which that $R_0$
-        cancels. It should be $-\varepsilon/\delta - (R_0 - 1)\varepsilon/(\varepsilon + \delta)$.
+        cancels. It should be $-\epsilon/\delta - (R_0 - 1)\epsilon/(\epsilon + \delta)$.
         """,
     mistakes={
         "D": r"Try $R_0 = 1$, where the equilibria meet and $\Delta$ must be zero.",

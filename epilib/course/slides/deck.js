@@ -27,14 +27,29 @@ function orderSteps(page) {
   }
 }
 
-// A squarish picture leaves room for the words beside it.
-function placeBeside(page) {
+const overflows = (page) => page.scrollHeight > page.clientHeight;
+
+// Words with room to spare grow. A narrow picture stands beside its words if that suits it better.
+function arrange(page) {
+  page.parentNode.style.display = "block"; // A hidden slide cannot be measured.
   const [figure, another] = all("figure", page);
-  if (!figure || another || page.querySelector(".source, table, .block")) return;
-  const size = (name) => figure.style.getPropertyValue(name);
-  if (size("--width") <= 700 && size("--height") >= 380 && page.querySelector("p, li, details")) {
-    page.classList.add("beside");
+  if (!figure) {
+    page.classList.add("roomy");
+    const fits = [...all("details", page), null].every((fold) => {
+      unfold(fold);
+      return !overflows(page) && !page.querySelector(".over") && !tooWide(page);
+    });
+    page.classList.toggle("roomy", fits);
+    unfold(null);
+  } else if (!another && page.querySelector("p, li") && !page.querySelector(".source, table")) {
+    const [width, height] = ["--width", "--height"].map((n) => figure.style.getPropertyValue(n));
+    page.classList.toggle("beside", width <= 700 && (width < 1.3 * height || overflows(page)));
   }
+  page.parentNode.style.display = "";
+}
+
+function tooWide(page) {
+  return all(".cell, pre", page).some((part) => part.scrollWidth > part.clientWidth);
 }
 
 // What a fold hides goes on a card, which lies over the foot of the slide if there is no room.
@@ -56,7 +71,7 @@ function unfold(fold) {
     other.classList.remove("over");
   }
   const page = fold?.closest(".page");
-  if (page && page.scrollHeight > page.clientHeight) fold.classList.add("over");
+  if (page && overflows(page)) fold.classList.add("over");
 }
 
 // Paper cannot be clicked, so each slide with folds is followed by a page for each of them.
@@ -79,7 +94,8 @@ async function start() {
   document.head.append(MathJax.svgStylesheet());
   all(".page details").forEach(makeCard);
   all(".page").forEach(orderSteps);
-  all(".page").forEach(placeBeside);
+  await Promise.all([...document.fonts].map((font) => font.load()));
+  all(".page").forEach(arrange);
   await Reveal.initialize({
     width: 1280, height: 720, margin: 0, maxScale: 5, center: false, transition: "none",
     hash: true, hashOneBasedIndex: true, slideNumber: "c/t", controls: false,
