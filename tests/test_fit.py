@@ -13,6 +13,9 @@ SIR = epi.Model("N = S + I + R\nS -> I : beta*S*I/N\nI -> R : gamma*I", infected
 PER_PERSON = epi.Model("S -> I : beta*S*I\nI -> R : gamma*I", infected=["I"])
 DAYS = np.arange(1, 15)
 IN_BED = np.array([3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4])
+DATES = pd.date_range("1978-01-22", periods=14)
+DATED = pd.Series(IN_BED, DATES)
+NUMBERED = pd.Series(IN_BED, pd.Index(DAYS, name="time"))  # as read_counts gives it
 GUESS = {"beta": 1, "gamma": 0.3}
 
 
@@ -40,6 +43,55 @@ def test_eyam():
 def test_guesses_a_thousand_times_off(beta_off, gamma_off):
     fit = school(model=PER_PERSON, guess={"β": 0.002 * beta_off, "γ": 0.44 * gamma_off})
     assert fit.params == pytest.approx({"beta": 1.66923 / 763, "gamma": 0.44345}, rel=2e-5)
+
+
+def test_a_start_guessed_larger_than_the_population():
+    near, far = (school(guess={**GUESS, "I": n}, initial={"S": "763 - I"}) for n in (1, 1000))
+    assert far.estimates == pytest.approx(near.estimates, rel=1e-3)
+
+
+def test_a_beta_that_lacks_the_population_of_the_world():
+    weeks, start = 7 * np.arange(31), {"S": 8e9, "I": 8000}
+    run = epi.simulate(SIR, {"beta": 0.35, "gamma": 0.2}, start, weeks)
+    data = {"S -> I": np.diff(run.flow("S -> I"))}
+    fit = school(
+        data, weeks[1:], PER_PERSON, guess={"beta": 350}, params={"gamma": 0.2}, initial=start
+    )
+    assert fit.params["beta"] * 8e9 == pytest.approx(0.35, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("times", "counts"),
+    [
+        (np.roll(DAYS, 5), np.roll(IN_BED, 5)),
+        (DATES[::-1], IN_BED[::-1]),
+        (DATES.strftime("%Y-%m-%d").tolist(), IN_BED),
+        (DATES.tz_localize("Asia/Tokyo"), DATED.tz_localize("Asia/Tokyo")),
+        (DAYS, DATED[::-1]),
+        (DAYS, NUMBERED[::-1]),
+        (DAYS, NUMBERED.set_axis(NUMBERED.index + 20)),
+        (range(1, 20), NUMBERED),
+        (DAYS, pd.Series(IN_BED)),
+    ],
+)
+def test_each_count_keeps_its_time(times, counts):
+    fit = school({"I": counts}, times)
+    assert fit.params == pytest.approx({"beta": 1.66923, "gamma": 0.44345}, abs=1e-5)
+
+
+def test_the_size_of_a_lockdown_on_a_known_day():
+    start, days = {"S": 1e5, "I": 10}, np.arange(61)
+    run = epi.simulate(SIR, {"beta": epi.Steps({0: 0.5, 20: 0.15}), "gamma": 0.2}, start, days)
+    fit = epi.fit(
+        epi.Model("S -> I : beta*(1 - cut*on)*S*I/100010\nI -> R : gamma*I"),
+        days[1:],
+        {"S -> I": np.diff(run.flow("S -> I"))},
+        guess={"beta": 500, "cut": 0.1},
+        params={"gamma": 0.2, "on": epi.Steps({0: 0, 20: 1})},
+        initial=start,
+        at_most={"cut": 1},
+    )
+    assert fit.estimates == pytest.approx({"beta": 0.5, "cut": 0.7}, rel=1e-4)
 
 
 def test_a_constant_inflow_gives_the_textbook_intervals():
@@ -135,6 +187,8 @@ def test_the_guess_is_never_the_answer():
         ({"data": {"S -> I": np.cumsum(IN_BED)}}, "running total"),
         ({"data": {"S -> I": IN_BED}, "times": DAYS - 1}, "covers no time"),
         ({"data": {"S -> I": IN_BED}, "times": DAYS + 5}, "all of time 0 to 6"),
+        ({"times": DAYS + 1977, "guess": {"beta": 1}, "params": {"gamma": 1}}, "calendar"),
+        ({"params": {"beta": epi.Steps({0: 1, 5: 2})}}, "without its Steps"),
     ],
 )
 def test_cautions(options, message):
@@ -153,7 +207,13 @@ def test_cautions(options, message):
         ({"guess": {}}, "unknowns"),
         ({"noise": "poison"}, "Did you mean 'poisson'"),
         ({"times": 14}, "times must list"),
-        ({"times": DAYS[::-1]}, "must rise"),
+        ({"times": DAYS // 2}, "time 1.0 comes more than once"),
+        ({"times": DATES.where(DAYS != 3)}, "times must list"),
+        ({"times": DATES[::2], "data": {"S -> I": DATED}}, "not spaced as the times"),
+        ({"times": DATES, "data": {"S -> I": DATED[::2]}}, "not spaced as the times"),
+        ({"times": DATES.shift(365), "data": {"I": DATED}}, "none of these times"),
+        ({"times": DATES, "data": {"I": pd.concat([DATED, DATED])}}, "more than once"),
+        ({"guess": {**GUESS, "beta": epi.Steps({0: 1, 5: 2})}}, "To fit a change"),
         ({"times": DAYS - 3}, "time 0"),
         ({"data": list(IN_BED)}, "what was counted"),
         ({"data": {"cases": IN_BED}}, "cases"),

@@ -65,6 +65,19 @@ FORMS = {
     "thousands spaces": lines(number=lambda n: f"{n:,}".replace(",", "\xa0")),
     "both marks": lines(number=lambda n: f"{n:,}".replace(",", ".") + ",00", sep=";"),
     "titles": ["Daily report, by date", "Date,2021-03-01", "", *lines()],
+    "commas in a title": ["Casos confirmados, por fecha, Lima, Perú", *lines()],
+    "a title in brackets": ["[Table 1]", *lines()],
+    "Spanish weekdays": [
+        f"{day} {row}"
+        for day, row in zip(
+            ["", "viernes,", "sáb", "domingo,", "lun", "mar", "miércoles,"],
+            lines("%d/%m/%Y", sep=";"),
+            strict=True,
+        )
+    ],
+    "words for missing": [row + "sin dato" * row.endswith(",") for row in lines()],
+    "counts headed like a date": lines(head=("day", "cases to date")),
+    "across, saved by R": [across("place", date="X%m.%d.%y"), across("Peru")],
     "notes below": [*lines(), "Total,13987", "", "Source: ministry, 2021, page 4"],
     "empty rows": [part for row in lines() for part in (row, "", ",")],
     "separator at row ends": lines()[:1] + [row + "," for row in lines()[1:]],
@@ -91,6 +104,27 @@ def test_each_form_gives_the_clean_series(read, rows):
 def test_encodings(read, saved_as, end):
     rows = [*lines(head=("país", "fecha", "Número"), before=["Perú"]), "España,2021-01-29,9"]
     assert_clean(read(rows, saved_as, end, column="numero", place="PERU"))
+
+
+@pytest.mark.parametrize(
+    ("saved_as", "name"),
+    [
+        *((page, name) for page in ("cp1252", "cp850", "mac_roman") for name in ("Junín", "SAÑA")),
+        ("mac_roman", "Nuevo León"),
+        ("cp1252", "People’s Republic"),
+        ("cp1252", "Lima\xa0"),
+    ],
+)
+def test_one_accent_settles_the_code_page(read, saved_as, name):
+    assert_clean(read(lines(head=("place", "date", "n"), before=[name]), saved_as, place=name))
+
+
+def test_merged_cells_belong_to_every_row_they_span(tmp_path):
+    index = pd.MultiIndex.from_product([["Chile", "Peru"], DATES], names=["País", "Fecha"])
+    table = pd.DataFrame({"Casos": [1.5] * 6 + COUNTS}, index)
+    for layout in (table, table.swaplevel().sort_index()):
+        layout.to_excel(tmp_path / "merged.xlsx", merge_cells=True)
+        assert_clean(epi.read_counts(tmp_path / "merged.xlsx", place="Peru"))
 
 
 def test_workbook(tmp_path):
@@ -139,13 +173,28 @@ def test_provinces_add_up(read):
         assert_clean(read([*PROVINCES, across(",Peru", 7)], place="Oz"), 3)
 
 
-@pytest.mark.parametrize("name", ["", "Total", "Nacional", "All provinces"])
+@pytest.mark.parametrize("name", ["", "Total", "Nacional", "All provinces", "NA", "Todo el país"])
 def test_a_total_is_not_added_to_its_parts(read, name):
     with pytest.warns(epi.EpilibWarning, match="as a whole"):
         assert_clean(read([*PROVINCES, across(f"{name},Oz", 4)], place="Oz"), 4)
 
 
-@pytest.mark.parametrize("row", [across("Oz,Oz", 4), across("Commonwealth,Oz", 3)])
+@pytest.mark.parametrize("name", ["", "Distrito Nacional", "National Capital Region"])
+def test_a_part_is_not_taken_for_the_total(read, name):
+    with pytest.warns(epi.EpilibWarning, match="Added up the 4"):
+        assert_clean(read([*PROVINCES, across("E,Oz"), across(f"{name},Oz")], place="Oz"), 5)
+
+
+def test_a_province_with_no_counts_is_not_zero(read):
+    with pytest.warns(epi.EpilibWarning), pytest.raises(epi.EpilibError, match="empty"):
+        read([*PROVINCES, "E,Oz,,,,,,"], place="Oz")
+
+
+@pytest.mark.parametrize(
+    "row",
+    [across("Oz,Oz", 4), across("Union,Oz", 3), "Union,Oz,9,790,,3800,1,38000"],
+    ids=["namesake", "exact", "with cases of unknown origin"],
+)
 def test_a_total_under_another_name_is_refused(read, row):
     with pytest.raises(epi.EpilibError, match="cannot be added"):
         read([*PROVINCES, row], place={"country": "Oz"})
@@ -161,13 +210,55 @@ def test_numbered_times(read):
     assert list(weeks.index) == list(pd.to_datetime(["2020-12-28", "2021-01-04"]))
 
 
+@pytest.mark.parametrize(
+    ("rows", "dates"),
+    [
+        (["año,semana,n", "2020,53,1", "2021,1,2"], ["2020-12-28", "2021-01-04"]),
+        # The CDC's calendar: weeks start on Sunday, and 2014 has a 53rd where ISO's has none.
+        (["MMWR Year,MMWR Week,n", "2020,53,1", "2021,1,2"], ["2020-12-27", "2021-01-03"]),
+        (["week,n", "201453,1", "201501,2"], ["2014-12-28", "2015-01-04"]),
+        (["year,month,n", "2020,12,1", "2021,1,2"], ["2020-12-01", "2021-01-01"]),
+        (["año,mes,n", "2020,Diciembre,1", "2021,Enero,2"], ["2020-12-01", "2021-01-01"]),
+        (["month,n", "Dec-20,1", "Jan-21,2"], ["2020-12-01", "2021-01-01"]),
+        (["date,n", "December 2020,1", "01/2021,2"], ["2020-12-01", "2021-01-01"]),
+        (["date,n", "22/07/68,1", "23/07/68,2"], ["1968-07-22", "1968-07-23"]),
+    ],
+)
+def test_weeks_and_months_with_their_years(read, rows, dates):
+    assert read(rows).to_dict() == dict(zip(pd.to_datetime(dates), [1, 2], strict=True))
+
+
+def test_a_year_of_numbered_weeks(read):
+    rows = ["year,week,n", "2020,1,3", "2020,2,8", "2021,1,5"]
+    assert read(rows, date="week", place={"year": 2020}).to_dict() == {1: 3, 2: 8}
+
+
+def test_numbered_times_across(read):
+    assert list(read(["school,Day 1,Day 2,Day 3", "A,3,8,26"])) == [3, 8, 26]
+    assert read(["Country Name,1980,1981,1982", "Peru,3,8,26"])[1981] == 8
+
+
+def test_other_columns_show_the_decimal_mark(read):
+    assert list(read(["day;n;rate", "1;1.234;0,5", "2;2.345;1,25"], column="n")) == [1234, 2345]
+    with pytest.raises(epi.EpilibError, match="decimal="):
+        read(["day,n,rate", "1,120,0.5", "2,2.345,1.25"], column="n")
+
+
 AMBIGUOUS = [
     (["date,n", "01/02/2021,1", "02/02/2021,2"], "dayfirst=", {"dayfirst": False, "date": "date"}),
     (["day;n", "1;1.000", "2;2.000"], "decimal=", {"decimal": "."}),
     (["day,a,b", "1,5,1", "2,6,2"], "column=.*'a', 'b'", {"column": "B"}),
     (["day,a,a", "1,5,1", "2,6,2"], "repeated.*'a'", {"column": 3}),
     (["day,sex,n", "1,F,1", "1,M,7", "2,F,2"], "'sex' has 'F', 'M'", {"place": {"sex": "f"}}),
-    (["year,week,n", "2020,1,1", "2020,2,2", "2021,1,5"], "'year'", {"place": {"year": 2020}}),
+    (["day,fips,n", "1,01,1", "2,01,2", "3,02,5"], "place=.*'01', '02'", {"place": "01"}),
+    (["day,A,B", "1,5,1", "2,6,2"], "column=", {"place": "b"}),
+    (["day,long covid,n", "1,1,0", "2,2,0"], "column=", {"column": "long covid"}),
+    (["day,a,b", "1,<5,1", "2,<5,2", "Total,7,3"], "column=", {"column": "b"}),
+    (
+        ["fecha_corte;n;fecha_resultado", "20220101;1;20210313", "20220101;2;20210314"],
+        "date=.*'fecha_corte', 'fecha_resultado'",
+        {"date": "fecha resultado"},
+    ),
     (["day,state,n", "1,A,1", "2,A,2", "3,B,5"], "place=.*'A', 'B'", {"place": "a"}),
     (["step,n", "1,1", "2,2"], "date=", {"date": "step"}),
     (
@@ -207,6 +298,10 @@ def test_dayfirst(read, dayfirst, month):
         (["date,n", "21-03-13,1", "21-03-14,2"], "begin with the year"),
         (["day;n", "1;1,5", "2;2.5"], "points and commas"),
         (["week,n", "51,1", "52,2", "1,3"], "New Year"),
+        (["week,n", "2,1", "1,2", "50,3", "49,3"], "New Year"),
+        (["day,n", "30,1", "31,2", "1,3"], "start again"),
+        (["state,2021-03-13,Mar 14,2021-03-15", "A,3,8,9"], "'Mar 14' is not a date"),
+        (["day,disease name,n", "1,dengue,5", "1,zika,1"], "more than once"),
         (["<!DOCTYPE html>"], "web page"),
         (["PK\x03\x04 and no more"], "xlsx"),
     ],

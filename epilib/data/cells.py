@@ -15,7 +15,7 @@ from epilib.core.errors import EpilibError, brief
 from epilib.data import words
 from epilib.data.words import plain
 
-MISSING = {"", "-", "--", ".", "..", "...", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "s/d"}
+MISSING = re.compile(r"[-.]*|#?[ns][/.]?[ad]\.?|nan|null|none|no data|sin datos?")
 NUMBER = {
     mark: re.compile(
         rf"[-+]?([1-9]\d{{0,2}}([{groups} '’]\d{{3}})+|\d+|(?=[{mark}]\d))"
@@ -25,8 +25,14 @@ NUMBER = {
 }
 MONTH_NAMES = "jan ene, feb, mar, apr abr, may, jun, jul, aug ago, sep set, oct, nov, dec dic"
 MONTHS = {name: n for n, names in enumerate(MONTH_NAMES.split(","), 1) for name in names.split()}
+MONTH = re.compile(r"...|.*(ary|ch|il|ne|ly|ust|ber|pt|ero|zo|yo|io|sto|bre)")  # not "Marburg"
 CLOCK = re.compile(r"[t ,]+\d\d?:\d\d.*$")
-FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\b(del?|of)\b|(?<=\d)(st|nd|rd|th)\b")
+WEEKDAY = re.compile(
+    r"^(mon|tue|wed|thu|fri|sat|sun|lun|martes|mie|jue|vie|sab|dom)[a-z]*"
+    r"|^mar\b(?=\W+\d+\W+\w+\W+\w)"  # Tuesday, and not March, if a whole date follows
+    r"|^x(?=\d)"  # R puts this before a heading that is a date
+)
+FILLER = re.compile(r"\b(del?|of)\b|(?<=\d)(st|nd|rd|th)\b")
 NUMBERED = re.compile(r"^(day|dia|week|semana|se)[ _]*(?=\d)")
 
 
@@ -38,13 +44,19 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(tidy(text)) for pattern in NUMBER.values())
 
 
+def is_missing(text: str) -> bool:
+    return bool(MISSING.fullmatch(tidy(text)))
+
+
 def is_text(text: str) -> bool:
-    return not (tidy(text) in MISSING or is_number(text) or date_parts(text))
+    return not (is_missing(text) or is_number(text) or date_parts(text))
 
 
-def numbers(cells: "pd.Series[str]", context: Iterable[str], decimal: str | None) -> np.ndarray:
-    """Read `cells`, indexed by row. The rest of their column, `context`, settles any doubt."""
-    texts = {cell: tidy(cell) for cell in cells.unique() if tidy(cell) not in MISSING}
+def numbers(
+    cells: "pd.Series[str]", column: Iterable[str], nearby: Iterable[str], decimal: str | None
+) -> np.ndarray:
+    """Read `cells`, indexed by row. The rest of their column, or cells nearby, settle doubts."""
+    texts = {cell: tidy(cell) for cell in cells.unique() if not is_missing(cell)}
     marks = [decimal] if decimal else list(NUMBER)
     for cell, text in texts.items():
         marks = [mark for mark in marks if NUMBER[mark].fullmatch(text)]
@@ -61,7 +73,7 @@ def numbers(cells: "pd.Series[str]", context: Iterable[str], decimal: str | None
                 "Correct the cell, or empty it if the count is unknown."
             )
     doubtful = [text for text in texts.values() if "." in text or "," in text]
-    mark = _decimal_mark(doubtful[0], context) if doubtful and len(marks) > 1 else marks[0]
+    mark = _decimal_mark(doubtful[0], column, nearby) if doubtful and marks[1:] else marks[0]
     values = {
         cell: float(re.sub(rf"[^-+\de{mark}]", "", text).replace(",", "."))
         for cell, text in texts.items()
@@ -69,19 +81,23 @@ def numbers(cells: "pd.Series[str]", context: Iterable[str], decimal: str | None
     return np.array([values.get(cell, np.nan) for cell in cells], dtype=float)
 
 
-def _decimal_mark(example: str, context: Iterable[str]) -> str:
+def _decimal_mark(example: str, column: Iterable[str], nearby: Iterable[str]) -> str:
     """The decimal mark of a column in which `example`, such as 1.234, could be read both ways."""
     used, other = (".", ",") if "." in example else (",", ".")
-    largest_plain = 0.0
-    for text in map(tidy, context):
-        fits = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(text)]
-        if len(fits) == 1:
-            return fits[0]
-        if text.isdecimal():
-            largest_plain = max(largest_plain, float(text))
-    # Whole numbers that reach the hundreds, then always three digits after the mark: thousands.
-    if 100 <= largest_plain < 1000:
-        return other
+
+    def marks_shown(texts: Iterable[str]) -> set[str]:
+        fits = ([mark for mark in NUMBER if NUMBER[mark].fullmatch(tidy(t))] for t in texts)
+        return {marks[0] for marks in fits if len(marks) == 1}
+
+    column = list(column)
+    if len(shown := marks_shown(column)) == 1:
+        return shown.pop()
+    if not shown:
+        elsewhere = marks_shown(nearby)
+        # Whole numbers that reach the hundreds, then always three digits after the mark.
+        largest = max((float(text) for text in map(tidy, column) if text.isdecimal()), default=0)
+        if elsewhere == {other} or (100 <= largest < 1000 and used not in elsewhere):
+            return other
     raise EpilibError(
         f"{brief(example)} could be a decimal or a number of thousands. Pass decimal={other!r} "
         f"if it means {example.replace(used, '')}, or decimal={used!r} if it is a decimal."
@@ -89,17 +105,22 @@ def _decimal_mark(example: str, context: Iterable[str]) -> str:
 
 
 def date_parts(text: str) -> tuple[str, int, int, int] | None:
-    """The three numbers of a date, and their order: "ymd", "ywd" (ISO week) or "??y"."""
-    text = FILLER.sub(" ", CLOCK.sub("", tidy(text[:60])))
+    """The three numbers of a date, and their order: "ymd", "ywd" (a week) or "??y"."""
+    text = FILLER.sub(" ", WEEKDAY.sub("", CLOCK.sub("", tidy(text[:60])))).strip(" ,.")
     if match := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0+)?", text):
         return "ymd", int(match[1]), int(match[2]), int(match[3])
     if match := re.fullmatch(r"(\d{4})-?w(\d\d?)", text):
         return "ywd", int(match[1]), int(match[2]), 1
     if match := re.fullmatch(r"(\d{4})[-/](\d\d?)", text):
         return "ymd", int(match[1]), int(match[2]), 1
+    if match := re.fullmatch(r"(\d\d?)[-/](\d{4})", text):
+        return "ymd", int(match[2]), int(match[1]), 1
     parts = re.findall(r"\d+|[^\W\d_]+", text)
     digits = [part for part in parts if part.isdecimal()]
     names = [MONTHS.get(part[:3]) for part in parts if not part.isdecimal()]
+    if [len(part) for part in digits] == [4] and len(names) == 1 and names[0]:
+        named = MONTH.fullmatch(next(part for part in parts if not part.isdecimal()))
+        return ("ymd", int(digits[0]), names[0], 1) if named else None
     if len(digits) == 2 and len(names) == 1 and names[0]:
         year, day = digits if len(digits[0]) == 4 else digits[::-1]
         return ("ymd", int(year), names[0], int(day)) if len(year) in (2, 4) else None
@@ -113,20 +134,28 @@ def date_parts(text: str) -> tuple[str, int, int, int] | None:
 def time_number(text: str) -> float | None:
     """A day or week number, written as 3, 0,5 or Day 3."""
     text = NUMBERED.sub("", tidy(text)).replace(",", ".")
-    return float(text) if re.fullmatch(r"-?\d{1,15}(\.\d+)?(e[-+]?\d\d?)?", text) else None
+    return float(text) if re.fullmatch(r"-?\d{1,20}(\.\d+)?(e[-+]?\d\d?)?", text) else None
+
+
+def in_full(cell: str, heading: str) -> str:
+    """A short date with what its heading adds: 2021-05 may be a week, and Nov-20 a month."""
+    if words.mentions(heading, words.WEEK):
+        return re.sub(r"^((?:19|20)\d\d)-?(\d\d?)$", r"\1-W\2", cell.strip())
+    if words.mentions(heading, words.MONTH):
+        cell = re.sub(r"^((?:19|20)\d\d)(\d\d)$", r"\1-\2", cell.strip())
+        return re.sub(r"^([^\W\d]+\W+\d\d)$", r"1 \1", cell)
+    return cell
 
 
 def times(
     cells: Iterable[str], heading: str, dayfirst: bool | None
 ) -> dict[str, datetime] | dict[str, float]:
     """The date or number of each cell that has one. Notes and totals are left out."""
-    texts = {cell: cell for cell in cells}
-    if words.mentions(heading, words.WEEK):  # here 2021-05 is a week, not May
-        texts = {cell: re.sub(r"^(20\d\d)-?(\d\d)$", r"\1-W\2", cell) for cell in texts}
-    dated = {cell: parts for cell, text in texts.items() if (parts := date_parts(text))}
+    cells = list(cells)
+    dated = {cell: parts for cell in cells if (parts := date_parts(in_full(cell, heading)))}
     if dated:
-        return _dates(dated, dayfirst)
-    numbered = {cell: value for cell in texts if (value := time_number(cell)) is not None}
+        return _dates(dated, dayfirst, words.mentions(heading, words.EPI_WEEK))
+    numbered = {cell: value for cell in cells if (value := time_number(cell)) is not None}
     if numbered and all(20_000 < value < 60_000 for value in numbered.values()):
         # A spreadsheet's dates, saved without their format: days since the end of 1899.
         return {cell: datetime(1899, 12, 30) + timedelta(int(n)) for cell, n in numbered.items()}
@@ -139,7 +168,7 @@ def times(
 
 
 def _dates(
-    dated: dict[str, tuple[str, int, int, int]], dayfirst: bool | None
+    dated: dict[str, tuple[str, int, int, int]], dayfirst: bool | None, epi_weeks: bool
 ) -> dict[str, datetime]:
     examples = {parts[0]: cell for cell, parts in dated.items()}
     if len(examples) > 1:
@@ -148,13 +177,19 @@ def _dates(
             "spreadsheet has swapped day and month in some. Write them all as 2024-01-31."
         )
     (shape,) = examples
-    orders = {True: ["dmy"], False: ["mdy"], None: ["dmy", "mdy"]}[dayfirst]
+    orders = {
+        "ymd": ["ymd"],
+        "ywd": ["yed", "ywd"] if epi_weeks else ["ywd", "yed"],  # the first that has every week
+        "??y": {True: ["dmy"], False: ["mdy"], None: ["dmy", "mdy"]}[dayfirst],
+    }
     readings, impossible = [], []
-    for order in orders if shape == "??y" else [shape]:
+    for order in orders[shape]:
         reading = {cell: _date(order, parts[1:]) for cell, parts in dated.items()}
         impossible += [cell for cell, date in reading.items() if date is None][:1]
         if all(reading.values()):
             readings.append({cell: date for cell, date in reading.items() if date})
+    if not readings and shape != "??y":
+        raise EpilibError(f"The calendar has no {words.listing(impossible)}. Correct the file.")
     if not readings:
         order = "" if dayfirst is None else f" with dayfirst={dayfirst}"
         raise EpilibError(
@@ -180,8 +215,12 @@ def _dates(
 
 def _date(order: str, parts: tuple[int, ...]) -> datetime | None:
     part = dict(zip(order, parts, strict=True))
-    year = part["y"] + (0 if part["y"] > 99 else 2000 if part["y"] < 69 else 1900)
+    year = part["y"] + (0 if part["y"] > 99 else 2000 if part["y"] < 50 else 1900)
     try:
+        if "e" in part:  # Weeks from Sunday, in the year that holds their Wednesday.
+            fourth = datetime(year, 1, 4)
+            sunday = fourth + timedelta(7 * (part["e"] - 1) - fourth.isoweekday() % 7)
+            return sunday if (sunday + timedelta(3)).year == year else None
         if "w" in part:
             return datetime.fromisocalendar(year, part["w"], part["d"])
         return datetime(year, part["m"], part["d"])

@@ -63,7 +63,7 @@ def read_counts(
 
     try:
         table = open_table(Path(path).expanduser(), date, encoding, sheet)
-        return extract(table, column, place, dayfirst, decimal)
+        return extract(table, column, place, date, dayfirst, decimal)
     except OSError as error:
         raise EpilibError(
             f"Could not open {path} ({error.strerror}). Close it in other programs and try again."

@@ -2,16 +2,19 @@
 
 import codecs
 import csv
+import re
 import warnings
 import zipfile
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 
 import charset_normalizer
 import numpy as np
+import openpyxl
 import pandas as pd
 
 from epilib.core.errors import EpilibError
@@ -22,6 +25,8 @@ MAX_BYTES = 500_000_000
 TOP_ROWS = 200  # enough to find the headings and to see what each column holds
 UNCLOSED = "The file is not well-formed CSV. Look for a quotation mark that is never closed."
 WESTERN = set("áéíóúüñçàèâêîôûãõëïöäÁÉÍÓÚÜÑÇ¿¡°ºª’–—\xa0")
+# An accent that matches the case of its word, a possessive or a no-break space.
+SPELT_WELL = re.compile(r"[a-z][áéíóúüñ](?![A-Z])|\b[A-Z][áéíóúüñ][a-z]|[A-Z][ÁÉÍÓÚÜÑ]|’s|\xa0")
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,7 @@ def open_table(path: Path, date: str | None, encoding: str | None, sheet: str | 
         start = file.read(4096)
     if start.startswith(b"PK\x03\x04"):
         return _workbook(path, date, sheet)
-    if start.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b", b"<!", b"<html", b"{", b"[")):
+    if start.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b", b"<!", b"<html", b"{", b"[{")):
         raise EpilibError(
             f"{path.name} is not a CSV or xlsx file: it looks like an old .xls workbook, a PDF, an "
             "archive, JSON or a web page. Unpack it, download the raw file, or save it as CSV."
@@ -81,9 +86,15 @@ def _encoding(path: Path, start: bytes) -> str:
         return "utf-8"
     # A few accents among digits are too little for a detector, so the usual suspects go first.
     high = bytes(byte for byte in sample if byte > 127)
-    for name in ("cp1252", "cp850", "mac_roman"):
-        if sum(c in WESTERN for c in high.decode(name, "replace")) > 0.9 * len(high):
-            return name
+    western = [
+        name
+        for name in ("cp1252", "cp850", "mac_roman")
+        if sum(c in WESTERN for c in high.decode(name, "replace")) > 0.9 * len(high)
+    ]
+    if western:
+        return max(
+            western, key=lambda name: len(SPELT_WELL.findall(sample.decode(name, "replace")))
+        )
     guess = charset_normalizer.from_bytes(sample).best()
     return guess.encoding if guess else "cp1252"
 
@@ -128,9 +139,12 @@ def _workbook(path: Path, date: str | None, sheet: str | None) -> Table:
     try:
         with zipfile.ZipFile(path) as archive:
             _check_size(sum(item.file_size for item in archive.infolist()))
+            parts = (name for name in archive.namelist() if "worksheets/" in name)
+            merged = any(b"mergeCell " in archive.read(name) for name in parts)
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            source = _unmerged(path) if merged else path
             sheets = pd.read_excel(
-                path, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
+                source, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
             )
     except EpilibError:
         raise
@@ -155,7 +169,25 @@ def _workbook(path: Path, date: str | None, sheet: str | None) -> Table:
     return Table(layout, lambda columns: body[sorted(columns)].set_axis(body.index + 1))
 
 
+def _unmerged(path: Path) -> openpyxl.Workbook:
+    """The workbook, with a place or date that spans several rows written out in each."""
+    with path.open("rb") as file:
+        book = openpyxl.load_workbook(file, data_only=True)
+    for sheet in book.worksheets:
+        for span in list(sheet.merged_cells.ranges):
+            value = sheet.cell(span.min_row, span.min_col).value
+            sheet.unmerge_cells(span.coord)
+            if not isinstance(value, int | float):  # a count must not be counted twice
+                for row in range(span.min_row, min(span.max_row, sheet.max_row) + 1):
+                    sheet.cell(row, span.min_col, value)
+    return book
+
+
 def _cell_text(value: object) -> str:
-    if isinstance(value, float):  # with an exponent, 1.234 cannot be taken for thousands
-        return "" if np.isnan(value) else f"{value:.16e}"
-    return str(value)
+    if not isinstance(value, float):
+        return str(value)
+    if not np.isfinite(value):  # a cell that shows an error
+        return ""
+    # As 1234e-3, a number has no decimal mark to be mistaken, or to mislead about text cells.
+    power = int(Decimal(repr(value)).as_tuple().exponent)
+    return f"{Decimal(repr(value)).scaleb(-power):f}e{power}"

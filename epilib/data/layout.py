@@ -4,11 +4,21 @@ from dataclasses import dataclass
 
 from epilib.core.errors import EpilibError, brief
 from epilib.data import words
-from epilib.data.cells import date_parts, is_number, is_text, time_number
+from epilib.data.cells import (
+    NUMBERED,
+    date_parts,
+    in_full,
+    is_missing,
+    is_number,
+    is_text,
+    tidy,
+    time_number,
+)
 from epilib.data.words import key, listing, mentions
 
 Rows = list[list[str]]
 CLOCKS = (words.DATE, words.DAY | words.TIME, words.WEEK, words.MONTH, words.YEAR)  # best first
+ANY_CLOCK = set().union(*CLOCKS)
 
 
 @dataclass(frozen=True)
@@ -22,31 +32,45 @@ class Layout:
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.below if column < len(row) and row[column]]
 
-    def is_place(self, column: int) -> bool:
-        named = mentions(self.headings[column], words.PLACE) and column not in self.across
-        return named and not _mostly([is_number(cell) for cell in self.cells(column)])
+    def places(self) -> list[int]:
+        """The columns that name a place or, failing those, that give its number."""
+        named, coded = [], []
+        for column, heading in enumerate(self.headings):
+            cells, geographical = self.cells(column), mentions(heading, words.PLACE)
+            if column in self.across + self.times:
+                continue
+            if not cells:  # The first rows may all be whole countries, with no province.
+                named += [column] * (geographical and set(words.words(heading)) <= words.PLACE)
+            elif not _mostly([is_number(cell) for cell in cells]):
+                named += [column] * (geographical or key(heading) in words.NAME)
+            elif _is_code(heading):
+                coded.append(column)
+        return named or coded
 
     def labels(self) -> list[int]:
         """The columns that say what a row is about: its place, age group and so on."""
+        places = self.places()
         return [
             column
             for column in range(len(self.headings))
             if column not in self.across + self.times
-            and (self.is_place(column) or _mostly([is_text(c) for c in self.cells(column)]))
+            and (column in places or _mostly([is_text(cell) for cell in self.cells(column)]))
         ]
 
     def named(self, vocabulary: set[str]) -> list[int]:
-        return [i for i, heading in enumerate(self.headings) if key(heading) in vocabulary]
+        return [i for i, h in enumerate(self.headings) if "".join(words.bare(h)) in vocabulary]
 
     def counts(self) -> list[int]:
-        taken = self.labels() + self.times + self.named(set().union(*CLOCKS))
+        """The columns that could be counts, even if most of their cells say "<5" or the like."""
+        taken = self.places() + self.times + self.named(ANY_CLOCK | words.NOT_COUNTS)
         return [
             column
             for column, heading in enumerate(self.headings)
             if heading
             and column not in taken
-            and not mentions(heading, words.NOT_COUNTS)
-            and not _mostly([bool(date_parts(c)) and not is_number(c) for c in self.cells(column)])
+            and not (_rank(heading) == 0 and any(map(date_parts, self.cells(column))))
+            and not (_is_code(heading) or key(heading) in words.POPULATION)
+            and (any(map(is_number, cells := self.cells(column))) or all(map(is_missing, cells)))
         ]
 
     def find(self, name: str | int, argument: str, offer: list[int]) -> int:
@@ -78,11 +102,15 @@ def find_layout(top: Rows, date: str | None) -> Layout | None:
     """The fullest row that could head a table; titles and notes above it have fewer cells."""
     rows = [(i, [cell.strip() for cell in row]) for i, row in enumerate(top)]
     rows = [(i, row) for i, row in rows if any(row)]
+    # Commas can give a title more cells than the table has columns, so those do not count.
+    used = {i for _, row in rows[len(rows) // 2 :] for i, cell in enumerate(row) if cell}
     best, best_score = None, (0, False, False, False)
     for position, (i, row) in enumerate(rows[:50]):
-        filled = sum(map(bool, row))
+        filled = sum(bool(cell) for column, cell in enumerate(row) if column in used)
         if len(row) < 2 or filled < best_score[0]:
             continue
+        if best and filled == best_score[0] and _is_data(row, best.times):
+            break  # into the data
         below = [row for _, row in rows[position + 1 :]]
         across = _across(row, below[:1])
         times = [] if across else _down(row, below[:4], date)
@@ -90,7 +118,7 @@ def find_layout(top: Rows, date: str | None) -> Layout | None:
         score = (
             filled,
             bool(across) or any(_rank(clock) < len(CLOCKS) for clock in clocks),
-            bool(across) or any(key(clock) in set().union(*CLOCKS) for clock in clocks),
+            bool(across) or any(key(clock) in ANY_CLOCK for clock in clocks),
             bool(across or _down(row, below[:1], date)),
         )
         if below and (across or times) and score > best_score:
@@ -100,18 +128,35 @@ def find_layout(top: Rows, date: str | None) -> Layout | None:
     return best
 
 
+def _is_data(row: list[str], columns: list[int]) -> bool:
+    dated = any(date_parts(row[column]) for column in columns if column < len(row))
+    return dated and any(map(is_number, row))
+
+
+def _is_code(heading: str) -> bool:
+    return mentions(heading, words.PLACE_CODE) or (
+        mentions(heading, words.PLACE) and mentions(heading, words.CODE)
+    )
+
+
 def _across(row: list[str], below: Rows) -> list[int]:
     dated = [i for i, cell in enumerate(row) if date_parts(cell)]
     if len(dated) > 1:
-        under = [cell for next_row in below for cell in next_row[dated[0] : dated[-1] + 1]]
-        return dated if any(map(is_number, under)) or not any(map(date_parts, under)) else []
+        under = [bool(date_parts(other[i])) for other in below for i in dated if i < len(other)]
+        return [] if _mostly(under) else dated
     # Day numbers look like any row of counts, so they need a telling heading at their side.
     numbered = {i: n for i, cell in enumerate(row) if (n := time_number(cell)) is not None}
     values = list(numbered.values())
     if len(values) < 3 or sorted(set(values)) not in (values, values[::-1]):
         return []
-    side = [i for i, cell in enumerate(row) if key(cell) in words.PLACE.union(*CLOCKS)]
-    if any(_rank(row[i]) < len(CLOCKS) for i in side) and _down(row, below, None):
+    side = [
+        i
+        for i, cell in enumerate(row)
+        if key(cell) in ANY_CLOCK | words.NAME
+        or mentions(cell, words.PLACE)
+        or NUMBERED.match(tidy(cell))
+    ]
+    if set(_down(row, below, None)) - set(numbered):
         return []  # weeks down the side, and a column for each year
     return list(numbered) if side else []
 
@@ -121,7 +166,7 @@ def _down(row: list[str], below: Rows, date: str | None) -> list[int]:
         return []
     dated, numbered = [], []
     for i, heading in enumerate(row):
-        cells = [other[i] for other in below if i < len(other)]
+        cells = [in_full(other[i], heading) for other in below if i < len(other)]
         if date is not None and key(heading) != key(date):
             continue
         if any(map(date_parts, cells)):
@@ -144,8 +189,9 @@ def _down(row: list[str], below: Rows, date: str | None) -> list[int]:
 
 def _rank(heading: str) -> int:
     """How surely a heading names the time: 0 for a date, ``len(CLOCKS)`` for not at all."""
-    parts = [w for w in words.words(heading) if w not in ("epi", "iso", "number", "numero", "no")]
-    if mentions(heading, words.DATE):
+    parts = words.bare(heading)
+    # "Cases to date" and "casos por fecha" are counts.
+    if mentions(heading, words.DATE) and not mentions(heading, {"to", "by", "por", "a"}):
         return 0
     # "Day of outbreak" is a time; "cases per day" is not.
     return next((i for i, clock in enumerate(CLOCKS) if parts and parts[0] in clock), len(CLOCKS))

@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 
-from epilib.core.errors import EpilibError, brief, unknown_name
+from epilib.core.errors import EpilibError, brief, unknown_name, warn
 from epilib.core.evaluation import numpy_function
 from epilib.core.formulas import TIME, name_of
 from epilib.core.inputs import Array, Values, by_name, parameter_values, start_values
 from epilib.core.model import Model
 from epilib.core.numbers import real_number
-from epilib.core.steps import values_at
+from epilib.core.steps import Steps, values_at
 from epilib.data import noise as noises
 from epilib.data.observations import Observations
 from epilib.solvers.integration import Problem
@@ -64,6 +64,7 @@ class Likelihood:
                 "counts than unknowns, or move some from guess to params."
             )
         self.fixed = _named(params, parameters + self.shares, "params")
+        _check_steps(guessed, self.fixed)
         for name in self.fixed.keys() & self.shares:
             self.fixed[name] = _positive(self.fixed[name], name, 1.0)
         limits = dict.fromkeys(self.shares, 1.0) | _named(at_most, self.names, "at_most")
@@ -94,7 +95,17 @@ class Likelihood:
         slopes = sympy.ImmutableMatrix([flow.rate for flow in model.flows]).jacobian(model.states)
         self._slopes = numpy_function((TIME, *model.states, *model.parameters), slopes)
         self._remembered_means = lru_cache(maxsize=16)(self._means)
-        self.problem(self.guess)  # Raises now if a parameter or a start is missing or wrong.
+        self.guess = self._feasible(self.guess)
+
+    def _feasible(self, guess: Array) -> Array:
+        """The guess, with its starts cut down if they leave "763 - I" below zero."""
+        starts = np.isin(self.names, [state.name for state in self.model.states])
+        for decades in range(7):
+            with suppress(EpilibError):
+                self.problem(x := guess - decades * np.log(10) * starts)
+                return np.array(x)
+        self.problem(guess)  # Raises, naming the parameter or start that is missing or wrong.
+        return guess
 
     def values(self, x: Array) -> dict[str, Any]:
         return self.fixed | dict(zip(self.names, np.exp(x).tolist(), strict=True))
@@ -162,6 +173,18 @@ def _named(given: Values, known: list[str], argument: str) -> dict[str, Any]:
         if name not in known:
             raise unknown_name(name, known, f"name for {argument} like")
     return named
+
+
+def _check_steps(guessed: dict[str, Any], fixed: dict[str, Any]) -> None:
+    for name, value in guessed.items():
+        mend = (
+            f"To fit a change, write {name}*(1 - cut*on) in the model, guess {name} and cut, and "
+            'pass params={"on": epi.Steps({0: 0, 20: 1})}.'
+        )
+        if isinstance(value, Steps):
+            raise EpilibError(f"The guess for {name} must be one number. {mend}")
+        if isinstance(fixed.get(name), Steps):
+            warn(f"{name} is in guess, so it is fitted as a constant without its Steps. {mend}")
 
 
 def _positive(value: object, what: str, most: float = np.inf) -> float:

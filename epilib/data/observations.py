@@ -1,6 +1,7 @@
 """The data that a model is fitted to: checked, and matched to what a run predicts."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import sympy
 
 from epilib.core.errors import EpilibError, brief, warn
-from epilib.core.inputs import Array, flow_weights, output_times
+from epilib.core.inputs import Array, flow_weights
 from epilib.core.model import Model
 from epilib.core.parsing import normalise
 from epilib.solvers.integration import Problem, solve
@@ -44,62 +45,100 @@ def observe(model: Model, times: Any, data: Mapping[Any, Any], noise: str) -> Ob
             'Say what was counted, with a dict: {"I": counts} for people ill now, or '
             '{"S -> I": counts} for new cases.'
         )
-    days, dates = _days(times)
-    keys = [str(key) for key in data]
-    counts = np.array([_counts(str(key), data[key], len(days), dates, noise) for key in data])
+    given = _times(times)
+    keys, order = [str(key) for key in data], np.argsort(given)
+    counts = np.array([_counts(str(key), data[key], given, noise)[order] for key in data])
+    days, dated = _days(given[order]), given.dtype.kind == "M"
     flows = {}
     for key, row in zip(keys, counts, strict=True):
-        if "->" not in normalise(key):
+        if not _is_flow(key):
             model.formula(key)  # Raises if the model has no such compartment.
             continue
         chosen = zip(model.flows, flow_weights(model, key), strict=True)
         flows[key] = sympy.Add(*(flow.rate for flow, on in chosen if on))
-        _check_flow(key, days, row, dates is not None)
+        _check_flow(key, days, row, dated)
         if days[0] == 0:
             row[0] = np.nan
     return Observations(days, keys, counts, flows)
 
 
-def _as_dates(times: Any) -> Any:
-    """`times` as NumPy dates, or None if they are something else."""
-    array = np.asarray(times)
-    if array.ndim == 1 and len(array) and (array.dtype.kind == "M" or hasattr(array[0], "year")):
-        return array.astype("datetime64[s]")
-    return None
+def _is_flow(key: str) -> bool:
+    return "->" in normalise(key)
 
 
-def _days(times: Any) -> tuple[Array, Any]:
-    if isinstance(times, str) or np.ndim(times) != 1 or not 2 <= len(times) <= MAX_TIMES:
+def _times(times: Any) -> Any:
+    """`times` as an array of floats or of NumPy dates, in the order given."""
+    array = np.empty(0)
+    with suppress(TypeError, ValueError):
+        given = np.asarray(times)
+        if given.ndim == 1 and len(given) and given.dtype.kind != "m":
+            # A date keeps the day that its own clock shows, whatever the time zone.
+            if getattr(given[0], "tzinfo", None):
+                given = np.array([time.replace(tzinfo=None) for time in given])
+            written = isinstance(given[0], str) and "-" in given[0]
+            dated = given.dtype.kind == "M" or hasattr(given[0], "year") or written
+            array = given.astype("datetime64[s]" if dated else float)
+    if not 2 <= len(array) <= MAX_TIMES or not np.isfinite(array).all():
         raise EpilibError(
             f"times must list when each count was made (2 to {MAX_TIMES:,} numbers or dates), "
             f"such as range(1, 15) or counts.index, not {brief(times)}."
         )
-    dates = _as_dates(times)
-    if dates is not None:
-        days = output_times((dates - dates[0]) / np.timedelta64(1, "D"))
-        # The first count covers a reporting interval like any other, so time starts before it.
-        return days + np.median(np.diff(days)), dates
-    days = output_times(times)
-    if days[0] < 0:
+    values, repeats = np.unique(array, return_counts=True)
+    if repeats.max() > 1:
         raise EpilibError(
-            f"The times begin at {days[0]:g}, but initial holds at time 0. Shift them."
+            f"The time {values[repeats.argmax()]} comes more than once. Keep one count for each."
         )
-    return days, None
+    return array
 
 
-def _counts(key: str, given: Any, length: int, dates: Any, noise: str) -> Array:
-    if dates is not None and hasattr(given, "reindex") and _as_dates(given.index) is not None:
-        given = given.reindex(dates)  # Series with dates of their own are matched by date.
+def _days(times: Any) -> Array:
+    if times.dtype.kind == "M":
+        days: Array = (times - times[0]) / np.timedelta64(1, "D")
+        # The first count covers a reporting interval like any other, so time starts before it.
+        return days + np.median(np.diff(days))
+    start = f"The times begin at {times[0]:g}, but initial holds at time 0."
+    if times[0] < 0:
+        raise EpilibError(f"{start} Shift them.")
+    if times[0] > 5 * (times[-1] - times[0]):
+        warn(f"{start} If they are years or weeks of the calendar, count them from the start.")
+    return np.array(times)
+
+
+def _matched(key: str, series: Any, times: Any) -> Any:
+    """A pandas Series that has times of its own, rearranged to go with `times`."""
+    dated = series.index.dtype.kind == "M"
+    if len(series) < 2 or not (dated or series.index.name == "time"):
+        return series
+    own = _times(series.index)
+    # Times that were shifted, or turned from dates into numbers, can only go by position.
+    if dated != (times.dtype.kind == "M") or (
+        len(own) == len(times) and not dated and set(own) != set(times)
+    ):
+        return series.sort_index() if (times[1:] > times[:-1]).all() else series
+    if not np.isin(own, times).any():
+        raise EpilibError(f"The counts for {key} have none of these times. Pass their own index.")
+    spacing = np.median(np.diff(np.sort(own))) / np.median(np.diff(np.sort(times)))
+    if _is_flow(key) and not 0.9 < spacing < 1.1:  # months differ a little
+        raise EpilibError(
+            f"The counts for {key} are not spaced as the times are, so each would be taken to "
+            "cover the wrong period. Add them up to match, as counts.resample('W').sum() does."
+        )
+    return series.set_axis(own).reindex(times)
+
+
+def _counts(key: str, given: Any, times: Any, noise: str) -> Array:
+    if hasattr(given, "reindex"):
+        given = _matched(key, given, times)
     try:
         counts: Array = np.ma.filled(np.ma.array(given, dtype=float, copy=True), np.nan)
     except (TypeError, ValueError):
         raise EpilibError(
             f"The counts for {key} must be numbers, with None or NaN where one is missing."
         ) from None
-    if counts.shape != (length,):
+    if counts.shape != times.shape:
         raise EpilibError(
-            f"There are {length} times but {counts.size} counts for {key}. Give one list, with a "
-            "count for each time and None or NaN where one is missing."
+            f"There are {len(times)} times but {counts.size} counts for {key}. Give one list, "
+            "with a count for each time and None or NaN where one is missing."
         )
     if np.isnan(counts).all() or (abs(counts) > 1e30).any():
         raise EpilibError(f"The counts for {key} are all missing, or one is infinite. Check them.")

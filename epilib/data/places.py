@@ -6,8 +6,8 @@ from difflib import get_close_matches
 import pandas as pd
 
 from epilib.core.errors import EpilibError, brief, warn
-from epilib.data import words
-from epilib.data.words import key, listing, mentions
+from epilib.data.cells import is_missing
+from epilib.data.words import is_total, key, listing
 
 # Here `labels` has a column for each heading that describes rows, and `places` names those of
 # them that are geographical. Only places are ever added up.
@@ -52,8 +52,11 @@ def _matching(labels: pd.DataFrame, offered: list[str], place: str) -> pd.Index:
             f"{place!r} stands for different rows in {listing(found)}. Pass {choices}."
         )
     if place and (unnamed := (known == "").all(axis=1)).any():
-        warn(f"Rows that name no place were left out, from row {unnamed.idxmax()} on.")
-    if key(place) == "mexico" and known[found[0]].isin(words.TOTAL).any():
+        warn(
+            f"Rows that name no place were left out, from row {unnamed.idxmax()} on. If they "
+            "belong to the place above them, fill its name in."
+        )
+    if key(place) == "mexico" and any(map(is_total, labels[found[0]].unique())):
         warn("Beside a national total, 'Mexico' is the State of Mexico and not the country.")
     return labels.index[hits[found[0]]]
 
@@ -74,7 +77,9 @@ def combine(counts: pd.DataFrame, labels: pd.DataFrame, places: list[str]) -> "p
     """One value for each time, from `counts`: a time and a value for each row of the file."""
     known = pd.DataFrame({name: keys(labels[name]) for name in labels}, index=labels.index)
     split = [name for name in places if known[name].nunique() > 1]
-    parts = known[split].agg(" ".join, axis=1) if split else pd.Series("", labels.index)
+    parts = pd.Series("", labels.index)
+    for name in split:
+        parts += known[name] if name == split[0] else " " + known[name]
     counts = counts.assign(part=parts.reindex(counts.index))
     repeated = counts[counts.duplicated(["time", "part"], keep=False)]
     if len(repeated):
@@ -85,32 +90,37 @@ def combine(counts: pd.DataFrame, labels: pd.DataFrame, places: list[str]) -> "p
             f"{_offer(labels, differ)} Choose with a dictionary, as in "
             f"place={ {name: labels[name][rows[0]] for name in places[:1] + differ}!r}."
             if differ
-            else "Keep one row for each time, or name another column of times with date=."
+            else "Keep one row for each time, name another column of times with date=, or choose "
+            "rows by another column, as in place={'age': 20}."
         )
         raise EpilibError(
             f"{show(first.time)} comes more than once (rows {rows[0]} and {rows[1]}). {mend}"
         )
     table = counts.pivot(index="time", columns="part", values="value")
-    if not split:
-        return table[""]
+    return _whole(table, labels, parts, split) if split else table[""]
 
-    def is_whole(name: str) -> bool:
-        return not name or mentions(name, words.TOTAL) or key(name) in words.TOTAL
 
-    totals = labels[split].drop_duplicates().map(is_whole)
-    whole = parts[totals.index[totals.all(axis=1)]].unique()
-    if len(whole) == 1:
+def _whole(
+    table: pd.DataFrame, labels: pd.DataFrame, parts: "pd.Series[str]", split: list[str]
+) -> "pd.Series[float]":
+    """The total of `table`, which has a column for each part and perhaps one for them all."""
+    names = labels[split].set_axis(parts).groupby(level=0).first()
+    rates = bool((table % 1 > 0).any(axis=None))
+    # A blank smaller than one of the named parts is no total: it is the cases of unknown origin.
+    small = {
+        part: not rates and table[table[part].notna()].sum().max() > table[part].sum()
+        for part in names.index[names.map(is_missing).all(axis=1)]
+    }
+    totals = names.map(lambda name: is_missing(name) or is_total(name))
+    totals = totals.drop(index=[part for part in small if small[part]])
+    if len(whole := totals.index[totals.all(axis=1)]) == 1:
         warn(
             f"Took the rows for the place as a whole, without adding the {table.shape[1] - 1} "
             f"listed under {listing(split)}."
         )
         return table[whole[0]]
-    # A total under any other name, such as the country's own, is as large as the rest together.
-    largest = table.sum().idxmax()
-    excess = (2 * table[largest] - table.sum(axis=1)).dropna()
-    namesake = known.drop(columns=split).isin([largest]).any(axis=None) and (excess >= 0).all()
-    hidden = table.shape[1] > 2 and table[largest].any() and not excess.any()
-    if totals.any(axis=None) or namesake or hidden or (counts.value % 1 > 0).any():
+    namesakes = {key(name) for name in labels.drop(columns=split).iloc[0]}
+    if rates or totals.any(axis=None) or _hides_a_total(table, namesakes):
         raise EpilibError(
             "These rows cannot be added up safely: they seem to hold totals beside their parts, "
             f"or rates. Choose one, as in place={ {split[-1]: labels[split[-1]].iloc[0]}!r}. "
@@ -121,6 +131,19 @@ def combine(counts: pd.DataFrame, labels: pd.DataFrame, places: list[str]) -> "p
         "The sum is missing wherever one of them is."
     )
     return table.sum(axis=1, skipna=False)
+
+
+def _hides_a_total(table: pd.DataFrame, namesakes: set[str]) -> bool:
+    """Whether one part follows the sum of the rest, as a total under any other name would.
+
+    It seldom follows exactly: a total also counts cases that no province has claimed.
+    """
+    largest = table.sum().idxmax()
+    excess = (2 * table[largest] - table.sum(axis=1)).dropna()
+    size, never_less = table[largest].abs().sum(), (excess >= 0).all()
+    if largest in namesakes:
+        return bool(never_less or excess.abs().sum() < 0.2 * size)
+    return bool(table.shape[1] > 2 and excess.abs().sum() < (0.2 if never_less else 0.03) * size)
 
 
 def show(time: object) -> str:

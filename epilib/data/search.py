@@ -17,7 +17,7 @@ from epilib.data.noise import NEGATIVE_BINOMIAL, POISSON
 Mask = NDArray[np.bool_]
 
 DECADE = np.log(10)
-REACH = 12 * DECADE  # no unknown strays further than this from its guess
+REACH = 18 * DECADE  # from the guess: room for a beta that lacks 1/N, with N the whole world
 OPEN = 4 * DECADE  # an interval that has not closed this far out is taken to have no end
 NUDGE = 1e-5  # for derivatives: far above the solver's error, and far below any curvature
 ROUGH = 1e-3  # the tolerance, and the nudge, for a first look with the solver at low accuracy

@@ -9,19 +9,22 @@ from epilib.core.errors import EpilibError, brief, warn
 from epilib.data import cells, places, words
 from epilib.data.files import Table
 from epilib.data.layout import Layout
-from epilib.data.words import key, listing, mentions
+from epilib.data.words import is_total, key, listing, mentions
 
 
 def extract(
     table: Table,
     column: str | int | None,
     place: str | Mapping[str, object] | None,
+    date: str | None,
     dayfirst: bool | None,
     decimal: str | None,
 ) -> "pd.Series[float]":
     layout = table.layout
+    if isinstance(place, str) and _heads_a_column(layout, place, column):
+        column, place = place, None
     counted = layout.across or [_count_column(layout, column)]
-    timed = [] if layout.across else _time_columns(layout)
+    timed = [] if layout.across else _time_columns(layout, whole=date is not None)
     # Week 1 of one year must not be mistaken for week 1 of another.
     described = layout.labels() + layout.named(words.YEAR) * (not layout.across)
     names = {i: _unique_heading(layout, i) for i in described if i not in counted + timed}
@@ -29,16 +32,19 @@ def extract(
         chosen = {layout.find(name, "place", list(names)): value for name, value in place.items()}
         names |= {i: _unique_heading(layout, i) for i in chosen}
         place = {names[i]: value for i, value in chosen.items()}
-    geography = [name for i, name in names.items() if layout.is_place(i)]
+    geography = [name for i, name in names.items() if i in layout.places()]
 
     body = table.read(sorted({*counted, *timed, *names}))
     labels = body[list(names)].rename(columns=names)
     if layout.across:
         when = _times_across(layout, dayfirst)
         has_count = body[counted].map(cells.is_number).any(axis=1)
-        labels = _rows_named(labels[has_count], column)
+        # A row with a province and a country but no counts is missing; a lone cell is a note.
+        is_note = labels.map(lambda cell: ":" in cell).any(axis=1)
+        labelled = ((labels != "").sum(axis=1) > 1) & ~is_note
+        labels = _rows_named(labels[has_count | labelled], column)
     else:
-        when = _times_down(body, timed, counted[0], layout.headings[timed[0]], dayfirst)
+        when = _times_down(body, timed, counted[0], layout, dayfirst)
         labels = labels.loc[when.index]
     if not len(labels):
         raise EpilibError("The file has headings but no rows of data. Download or save it again.")
@@ -51,10 +57,12 @@ def extract(
     _check_widths(table, labels.index, rows)
 
     text = body.loc[rows, counted].stack().droplevel(1)
+    whole_column = pd.unique(body[counted].to_numpy().ravel())
+    nearby = (cell for row in layout.below for cell in row)
     counts = pd.DataFrame(
         {
             "time": np.tile(when, len(rows)) if layout.across else when[rows].to_numpy(),
-            "value": cells.numbers(text, pd.unique(body[counted].to_numpy().ravel()), decimal),
+            "value": cells.numbers(text, whole_column, nearby, decimal),
         },
         index=text.index,
     )
@@ -71,45 +79,69 @@ def _unique_heading(layout: Layout, column: int) -> str:
     return heading if heading and layout.headings.count(heading) == 1 else f"column {column + 1}"
 
 
+def _heads_a_column(layout: Layout, place: str, column: str | int | None) -> bool:
+    """Whether the file has a column for each place, and one for this place."""
+    own = [i for i in layout.counts() if key(layout.headings[i]) == key(place)]
+    if layout.across or layout.places() or not own:
+        return False
+    if column is not None and key(str(column)) != key(place) and column != own[0] + 1:
+        raise EpilibError(f"{place!r} has a column of its own in this file. Leave out column=.")
+    return True
+
+
 def _count_column(layout: Layout, column: str | int | None) -> int:
     offered = layout.counts()
     if column is not None:
         return layout.find(column, "column", offered)
-    if len(offered) != 1:
+    if not offered:
+        raise EpilibError(
+            f"Found no counts under {listing(layout.headings)}. Give the counts a heading of "
+            "their own, and name it with column=."
+        )
+    if len(offered) > 1:
         raise EpilibError(f"Choose the counts with column=. The file has {layout.offer(offered)}.")
     return offered[0]
 
 
-def _time_columns(layout: Layout) -> list[int]:
+def _time_columns(layout: Layout, whole: bool) -> list[int]:
+    """The column of times, or those of its pieces, year first, unless it is `whole` already."""
     if len(layout.times) > 1:
-        raise EpilibError(
-            f"Choose the dates with date=. The file has {layout.offer(layout.times)}."
-        )
-    pieces = [i for part in (words.YEAR, words.MONTH, words.DAY) for i in layout.named(part)[:1]]
-    in_pieces = len(pieces) == 3 and layout.times == pieces[2:]
-    return pieces if in_pieces and cells.is_number(layout.cells(pieces[2])[-1]) else layout.times
+        names = [layout.headings[i] for i in layout.times]
+        rename = " Give each a heading of its own first." if len(set(names)) < len(names) else ""
+        raise EpilibError(f"Choose the dates with date=. The file has {listing(names)}.{rename}")
+    if whole or any(map(cells.date_parts, layout.cells(layout.times[0]))):
+        return layout.times
+    year, month, week, day = (
+        layout.named(part)[:1] for part in (words.YEAR, words.MONTH, words.WEEK, words.DAY)
+    )
+    if year and month and layout.times == day:
+        return year + month + day
+    if year and layout.times == week and all(len(cell) < 3 for cell in layout.cells(week[0])[:1]):
+        return year + week
+    return year + month if year and month and layout.times in (year, month) else layout.times
 
 
 def _times_across(layout: Layout, dayfirst: bool | None) -> pd.Series:
     headings = [layout.headings[i] for i in layout.across]
-    for heading in layout.headings[layout.across[0] :]:
-        if heading[:1].isdigit() and heading not in headings:
+    for i, heading in enumerate(layout.headings[layout.across[0] :], layout.across[0]):
+        among = i < layout.across[-1] and any(map(str.isdigit, heading)) and not is_total(heading)
+        if (among or heading[:1].isdigit()) and i not in layout.across:
             raise EpilibError(f"The heading {brief(heading)} is not a date. Correct or remove it.")
     return pd.Series(headings).map(cells.times(headings, "", dayfirst))
 
 
 def _times_down(
-    body: pd.DataFrame, timed: list[int], counted: int, heading: str, dayfirst: bool | None
+    body: pd.DataFrame, timed: list[int], counted: int, layout: Layout, dayfirst: bool | None
 ) -> pd.Series:
     """The time of each row that has one. A count without a time is never dropped in silence."""
     text = body[timed[0]]
     for piece in timed[1:]:
         text = text + "-" + body[piece]
-    known = cells.times(text.unique(), heading, dayfirst)
+    known = cells.times(text.unique(), layout.headings[timed[-1]], dayfirst)
     dated = text.isin(list(known))
     lost = body[~dated & ~text.str.match(r"[^\W\d]+:")]  # "Source: ..." is a note
     lost = lost[lost[counted].map(cells.is_number).astype(bool)]
-    lost = lost[~lost.map(lambda cell: mentions(cell, words.TOTAL)).any(axis=1).astype(bool)]
+    lost = lost[~lost.map(is_total).any(axis=1).astype(bool)]
     for row in lost.index:
         if any(c.isdigit() for c in text[row]):
             raise EpilibError(
@@ -159,17 +191,23 @@ def _check_widths(table: Table, dated: pd.Index, chosen: pd.Index) -> None:
         )
 
 
+def _starts_again(times: np.ndarray) -> bool:
+    """Whether numbers run as 51, 52, 1, 2 do, which sorting would put in the wrong order."""
+    rises = np.diff(times, append=times[0]) > 0  # round the circle, back to the first
+    lone = np.flatnonzero(rises if rises.sum() < len(rises) / 2 else ~rises)
+    return bool(len(lone) == 1 and lone[0] < len(times) - 1 > 1 and 7 <= times.max() <= 366)
+
+
 def _finish(series: "pd.Series[float]", file_order: pd.Series) -> "pd.Series[float]":
     if series.isna().all():
         raise EpilibError("Every one of those counts is empty. Choose another column= or place=.")
     if isinstance(series.index, pd.DatetimeIndex):
         series.index.name = "date"
     else:
-        jumps = abs(np.diff(file_order.unique()))
-        if list(jumps[jumps > 1]) in ([51], [52]) and series.index[-1] <= 53:
+        if _starts_again(file_order.unique()):
             raise EpilibError(
-                "The week numbers start again at 1, as at New Year. Write each with its "
-                "year, as 2024-W01, or number the weeks straight through."
+                "The numbers of the days, weeks or months start again, as at New Year. Write "
+                "each with its year, as 2024-01-31 or 2024-W01, or number them straight through."
             )
         whole = (series.index.to_numpy() % 1 == 0).all()
         series.index = series.index.astype(int if whole else float).rename("time")

@@ -12,15 +12,24 @@ DAY = {"day", "days", "dia", "dias"}
 MONTH = {"month", "months", "mes", "meses"}
 YEAR = {"year", "years", "ano", "anos", "anio"}
 TIME = {"t", "time", "tiempo", "period", "periodo"}
+# "MMWR week" is a week, and "year number" a year.
+EPI_WEEK = {"epi", "epiweek", "epidemiological", "epidemiologica", "epidemiologico", "mmwr", "se"}
+QUALIFIER = EPI_WEEK - WEEK | {"iso", "number", "numero", "no"}
 PLACE = {
     *("place", "location", "country", "countries", "entity", "continent", "region", "area"),
-    *("state", "province", "county", "district", "city", "name", "admin2", "lugar", "pais"),
-    *("continente", "estado", "entidad", "provincia", "departamento", "distrito", "municipio"),
-    *("comuna", "comunidad", "ccaa", "ciudad", "nombre"),
+    *("state", "province", "county", "district", "city", "admin2", "nation", "territory"),
+    *("jurisdiction", "lugar", "pais", "nacion", "continente", "estado", "entidad", "provincia"),
+    *("departamento", "distrito", "municipio", "comuna", "comunidad", "ccaa", "ciudad"),
+    *("localidad", "canton"),
 }
-TOTAL = {"total", "totals", "totales", "subtotal", "all", "national", "nacional", "todos", "todas"}
+NAME = {"name", "nombre"}  # a place's when it stands alone, but not in "disease name"
+CODE = {"code", "cod", "codigo", "cve", "id"}
+PLACE_CODE = {"fips", "ubigeo", "cve"}
+TOTAL = {"total", "totals", "totales", "subtotal", "all", "todo", "todos", "todas"}
+NATIONAL = {"national", "nacional", "nationwide", "nivelnacional"}  # but not "Distrito Nacional"
 # Columns of numbers that describe a place rather than count anything.
-NOT_COUNTS = {"lat", "long", "latitude", "longitude", "population", "poblacion", "cve", "ubigeo"}
+NOT_COUNTS = {"lat", "long", "latitude", "longitude", "latitud", "longitud"}
+POPULATION = {"population", "poblacion"}
 
 
 def plain(text: str) -> str:
@@ -43,6 +52,14 @@ def words(text: str) -> list[str]:
 
 def mentions(text: str, vocabulary: set[str]) -> bool:
     return not vocabulary.isdisjoint(words(text))
+
+
+def bare(heading: str) -> list[str]:
+    return [word for word in words(heading) if word not in QUALIFIER]
+
+
+def is_total(name: str) -> bool:
+    return mentions(name, TOTAL) or key(name) in NATIONAL
 
 
 def listing(names: Iterable[str], most: int = 40) -> str:
