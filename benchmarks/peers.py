@@ -1,13 +1,15 @@
-"""The benchmark's two models, written by hand for the other tools."""
+"""The benchmark's models, written by hand for the other tools, and those tools' best settings."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+from typing import Any
 
 import numpy as np
+from scipy.integrate import odeint, solve_ivp
 
 import epilib as epi
-
-Setting = TypeVar("Setting")
+from benchmarks.measure import interleave
 
 # From loose to tight, in steps of about three.
 TOLERANCES = [factor * 10.0**-power for power in range(3, 12) for factor in (1, 0.3)]
@@ -64,15 +66,56 @@ def roadrunner(text: str) -> Any:
     return runner
 
 
-def loosest(
-    settings: Iterable[Setting], error: Callable[[Setting], float], allowed: float
-) -> Setting:
-    """The first setting that is accurate enough."""
-    for setting in settings:
-        if error(setting) <= allowed:
-            return setting
-    raise ValueError(f"No setting has an error within {allowed:g}.")
+Y0 = list(START.values())
+Solver = Callable[[Any, float, float, Any], Any]  # (setting, beta, gamma, times) -> S, I, R columns
 
 
-def worst(found: Sequence[Any] | Any, expected: Any) -> float:
+def by_odeint(setting: Any, beta: float, gamma: float, times: Any) -> Any:
+    return odeint(sir_births, Y0, times, (beta, gamma), rtol=setting[0], atol=setting[1])
+
+
+def by_solve_ivp(setting: Any, beta: float, gamma: float, times: Any) -> Any:
+    rtol, atol, method = setting
+    return solve_ivp(
+        lambda t, y: sir_births(y, t, beta, gamma),
+        (0, END),
+        Y0,
+        method,
+        times,
+        rtol=rtol,
+        atol=atol,
+    ).y.T
+
+
+def by_roadrunner() -> Solver:
+    runner, current = roadrunner(SIR_BIRTHS_ANTIMONY), None
+    model = runner.model
+    slots = np.array([model.getGlobalParameterIds().index(x) for x in ("beta", "gamma_")], np.int32)
+
+    def solve(setting: Any, beta: float, gamma: float, times: Any) -> Any:
+        nonlocal current
+        if setting != current:
+            current, solver = setting, runner.integrator
+            solver.relative_tolerance, solver.absolute_tolerance, solver.stiff = setting[:3]
+        runner.reset()
+        model.setGlobalParameterValues(slots, np.array([beta, gamma]))
+        return np.asarray(runner.simulate(0, END, len(times)))
+
+    return solve
+
+
+def quickest(
+    work: Callable[[Any], Any], kinds: list[tuple[Any, ...]], expected: Any, allowed: float
+) -> Any:
+    """A peer's fastest setting: the loosest tolerance for each kind of method, then a race."""
+    accurate = []
+    for kind, share in product(kinds, (1, 1e-3)):
+        settings = ((rtol, rtol * share, *kind) for rtol in TOLERANCES)
+        if found := next((x for x in settings if worst(work(x), expected) <= allowed), None):
+            accurate.append(found)
+    seconds = interleave({repr(x): partial(lambda x, _: work(x), x) for x in accurate}, rounds=5)
+    return min(accurate, key=lambda setting: seconds[repr(setting)])
+
+
+def worst(found: Any, expected: Any) -> float:
     return float(np.abs(np.asarray(found) - expected).max())

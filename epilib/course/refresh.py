@@ -23,20 +23,9 @@ METADATA = {
 def refresh(path: Path) -> None:
     """Run a notebook from the top and save it. If it fails, the file is left as it was."""
     notebook = read(path)
-    # With no folders to search, the only kernel is this Python, whatever else is installed.
-    kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    kernel.transport_encryption = "auto"
+    client = client_for(notebook, path.parent)
     started: list[int] = []
-    client = NotebookClient(
-        notebook,
-        km=kernel,
-        timeout=SECONDS_A_CELL,
-        record_timing=False,
-        store_widget_state=False,
-        coalesce_streams=True,
-        resources={"metadata": {"path": path.parent}},
-        on_cell_execute=lambda cell, cell_index: started.append(cell_index),
-    )
+    client.on_cell_execute = lambda cell, cell_index: started.append(cell_index)
     try:
         client.execute(cleanup_kc=True)
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
@@ -49,6 +38,21 @@ def refresh(path: Path) -> None:
     draft = path.with_name(f".{path.name}.new")  # An interrupt must not leave half a notebook.
     draft.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
     draft.replace(path)
+
+
+def client_for(notebook: NotebookNode, folder: Path) -> NotebookClient:
+    # With no folders to search, the only kernel is this Python, whatever else is installed.
+    kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    kernel.transport_encryption = "auto"
+    return NotebookClient(
+        notebook,
+        km=kernel,
+        timeout=SECONDS_A_CELL,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": folder}},
+    )
 
 
 def _cause(error: Exception) -> str:

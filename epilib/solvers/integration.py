@@ -20,7 +20,7 @@ from epilib.core.steps import Steps, segments
 from epilib.core.structure import counters, depends_on_time, seeds
 from epilib.solvers.corners import corners
 
-RTOL = 1e-9
+RTOL = 5e-9
 ROUGH_RTOL = 1e-6
 # Between waves I can fall to 1e-113 and come back, so its error must be relative at any depth.
 DEEP_ATOL = 1e-290
@@ -30,19 +30,22 @@ SHALLOW_ATOL = 1e-12
 CEILING = 1e100
 MAX_EVALUATIONS = 500_000
 
+# Every call fills and returns the same array, which saves odeint from making one.
 _TEMPLATE = """
-def bind(values, begin, visit, visited, dipped):
+def bind(values, begin, visit, visited, dipped, slopes):
     [{parameters}] = values
+    out = memoryview(slopes)
     def rhs(y, elapsed):
         {time} = begin + elapsed
-        [{states}] = state = y.tolist()
+        [{states}] = y.tolist()
         visit({time})
         if not ({in_range}):
-            [{states}] = dipped(state)
+            [{states}] = dipped([{states}])
         if len(visited) > {budget}:
             raise TimeoutError
         {shared}
-        return [{rates}]
+        {rates}
+        return slopes
     return rhs
 """
 
@@ -101,9 +104,14 @@ def _solve(problem: Problem, times: Array, tally: sympy.Expr | None, strict: boo
     # A rate that varies with t gives no warning, so the solver has to keep looking.
     longest_step = (last - first) / (DEFAULT_POINTS - 1) if depends_on_time(model) else 0.0
     solution = Solution(np.empty((len(state), len(times))))
+    visited, slopes = solution.visited, np.full(len(state), -1.0)
 
     def dipped(values: list[float]) -> list[float]:
-        solution.dipped = True
+        # The far end of a chain is under the floor as it fills, but it has not sunk.
+        solution.dipped = solution.dipped or any(
+            value < 0 or (0 < value < FLOOR and slope < 0)
+            for value, slope in zip(values, slopes.tolist(), strict=True)
+        )
         if not all(abs(value) < CEILING for value in values):
             raise OverflowError
         # Noise just below zero must not grow into an epidemic of negative people.
@@ -117,9 +125,9 @@ def _solve(problem: Problem, times: Array, tally: sympy.Expr | None, strict: boo
             if time == begin:
                 state = np.where(np.isin(range(len(state)), emptied), 0.0, state)
         low, high = np.searchsorted(times, (begin, end))
-        rhs = bind(values, begin, solution.visited.append, solution.visited, dipped)
+        rhs = bind(values, begin, visited.append, visited, dipped, slopes)
         piece = np.concatenate(([begin], times[low:high], [end]))
-        rows = _lsoda(rhs, state[order], piece, rtol, atol, longest_step, solution.visited)
+        rows = _lsoda(rhs, state[order], piece, rtol, atol, longest_step, visited)
         solution.values[order, low:high] = rows[1:-1].T
         solution.values[order, -1] = rows[-1]
         state = solution.values[:, -1].copy()
@@ -180,17 +188,17 @@ def _primed(rhs: Callable[..., Any], state: Array, atol: Array, span: float) -> 
     deep, held = atol == DEEP_ATOL, state != 0
     if held[deep].all():
         return state
-    pace = np.abs(np.array(rhs(state, 0.0))[held] / state[held]).max(initial=1 / span)
+    pace = np.abs(rhs(state, 0.0)[held] / state[held]).max(initial=1 / span)
     empty = len(state) + 1
     while empty > (empty := int(np.sum(state == 0))):  # One step for each link of a chain.
-        state = state + 1e-13 / pace * np.array(rhs(state, 0.0))
+        state = state + 1e-13 / pace * rhs(state, 0.0)
     return state
 
 
 def _slopes(rhs: Callable[..., Any], atol: Array, state: Array, time: float) -> Array:
     """The Jacobian by differences. LSODA's own overflows when a compartment nears 1e-300."""
     nudges = np.maximum(1e-8 * np.abs(state), atol)
-    nudged = np.array([rhs(point, time) for point in state + np.diag(nudges)])
+    nudged = np.array([rhs(point, time).copy() for point in state + np.diag(nudges)])
     return np.array((nudged - rhs(state, time)).T / nudges)
 
 
@@ -218,7 +226,7 @@ def _compile(
         in_range=" and ".join(f"({FLOOR} < {name} < {CEILING} or not {name})" for name in watched),
         budget=MAX_EVALUATIONS,
         shared="; ".join(f"{name} = {sympy.pycode(value)}" for name, value in shared),
-        rates=", ".join(sympy.pycode(rate) for rate in body),
+        rates="; ".join(f"out[{row}] = {sympy.pycode(rate)}" for row, rate in enumerate(body)),
     )
     namespace: dict[str, Any] = {"math": math}
     exec(source, namespace)  # Only generated names and numbers are in it, never the user's text.
