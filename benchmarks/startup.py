@@ -8,10 +8,10 @@ from functools import partial
 
 import psutil
 
-
 from benchmarks.measure import Row, interleave
 from epilib.course.notebooks import COURSE, files_in, read
 from epilib.course.refresh import client_for
+from tests.browsing import chromium, notebook_page
 
 SECONDS, MEGABYTES = 20, 400
 _LIBRARIES = "import numpy, scipy.integrate, sympy, matplotlib.pyplot, ipywidgets"
@@ -42,3 +42,7 @@ def notebook_lines() -> Iterator[str]:
             seconds = time.perf_counter() - began
         verdict = "yes" if seconds < SECONDS and peak < MEGABYTES else "**no**"
         yield f"| {path.stem} | {seconds:.1f} s | {peak:.0f} MB | {verdict} |"
+    with chromium() as browser, notebook_page(browser, ["pass"]):
+        children = psutil.Process().children()
+        (lab,) = [child for child in children if "jupyterlab" in child.cmdline()]
+        yield f"| the JupyterLab server | | {lab.memory_info().rss / 1e6:.0f} MB | |"
