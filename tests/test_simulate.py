@@ -255,3 +255,16 @@ def test_stages_that_are_not_called_infected_keep_their_accuracy():
     text = f"S -> E0 : 2*S*I \n {stages} \n E30 -> I : 6*E30 \n I -> R : I"
     run = epi.simulate(epi.Model(text, infected="I"), {}, {"S": 1, "E0": 1e-30}, t=1200)
     assert run.final("R") == pytest.approx(0.79681213, abs=1e-6)
+
+
+@pytest.mark.parametrize("people", [10, 1e4, 1e7, 8e9])
+@pytest.mark.parametrize("beta", [0.5, 1e3])
+@pytest.mark.parametrize("begins", [0, 30])
+def test_the_peak_of_a_wave_that_takes_an_instant_is_right(people, beta, begins):
+    """As when beta lacks its 1/N. The peak of a closed SIR model has a formula."""
+    params = {"beta": epi.Steps({-1: 0, begins: beta}), "gamma": 0.2}
+    ill, turn = math.exp(-0.2 * begins), 0.2 / beta
+    exact = ill + people - turn * (1 + math.log(people / turn))
+    arguments = CLOSED_SIR, params, {"S": people, "I": 1}, 400
+    assert epi.simulate(*arguments).peak("I").value == pytest.approx(exact, rel=1e-6)
+    assert epi.sweep(*arguments).peak("I").values == pytest.approx(exact, rel=1e-5)

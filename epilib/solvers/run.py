@@ -84,7 +84,14 @@ class Run:
         if not curvature < 0:
             return best
         shift = (before - rise / curvature) / 2
-        return Peak(float(best.time + shift), float(best.value - curvature * shift**2))
+        gain = -curvature * shift**2
+        if gain > 1e-4 * np.ptp(values):
+            # The neighbours are too unevenly spaced to trust a parabola, so look between them.
+            close = np.unique([times[0], *np.linspace(times[top - 1], times[top + 1], 20_001)])
+            values = Run(self._problem, close, solve(self._problem, close))[name]
+            found = Peak(float(close[values.argmax()]), float(values.max()))
+            return found if found.value > best.value else best
+        return Peak(float(best.time + shift), float(best.value + gain))
 
     def flow(self, arrow: str) -> Array:
         """How many have moved along an arrow such as ``"S -> I"`` by each output time."""
@@ -136,7 +143,7 @@ def fine_times(visited: list[float], first: float, last: float) -> Array:
     """The times that the solver visited, with a few more inside each step."""
     steps = np.unique(np.clip([first, *visited, last], first, last))
     # Steps of 1e-200 at the start, and retries a rounding error apart, show nothing new.
-    distinct = np.diff(steps, append=np.inf) > 1e-12 * (last - first)
+    distinct = np.diff(steps, append=np.inf) > 1e-14 * np.abs(steps) + 1e-30 * (last - first)
     distinct[0] = True
     steps = steps[distinct]
     positions = np.arange((len(steps) - 1) * _POINTS_PER_STEP + 1) / _POINTS_PER_STEP
