@@ -80,3 +80,42 @@ ROSS_MACDONALD = epi.Model(
     """,
     infected=["x", "y"],
 )
+FRACTIONS = epi.Model(
+    "-> s : mu\ns -> i : beta*s*i\ni -> r : gamma*i\ns -> : mu*s\ni -> : mu*i\nr -> : mu*r"
+)
+VARIANT_1 = epi.Model("S -> I : beta*S*I\nI -> P : gamma*I\nS -> P : alpha*S")
+SIRS_DEATHS = epi.Model(
+    SIRS_VACCINE.text + "-> S : b\nS -> : mu*S\nI -> : mu*I\nI -> : alpha*I\nR -> : mu*R"
+)
+SEIR = epi.Model(
+    """
+      -> S : mu
+    S -> E : beta*S*I
+    E -> I : sigma*E
+    I -> R : gamma*I
+    S ->   : mu*S
+    E ->   : mu*E
+    I ->   : (mu + alpha)*I
+    R ->   : mu*R
+    """,
+    infected=["E", "I"],
+)
+AGES = epi.Model(
+    """
+    S1 -> I1 : (beta11*I1 + beta12*I2)*S1
+    I1 -> R1 : gamma*I1
+    S2 -> I2 : (beta21*I1 + beta22*I2)*S2
+    I2 -> R2 : gamma*I2
+    """
+)
+AGEING = epi.Model(AGES.text + "S1 -> S2 : a*S1\nI1 -> I2 : a*I1\nR1 -> R2 : a*R1\n-> S1 : b")
+LEAKY_SIS_CLOSED = epi.Model(
+    """
+    S -> I : beta*S*I
+    I -> S : (mu + gamma)*I
+    S -> V : phi*S
+    V -> S : (mu + theta)*V
+    V -> I : sigma*beta*V*I
+    """,
+    infected=["I"],
+)

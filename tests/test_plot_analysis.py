@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.quiver import Quiver
-from plot_models import CLOSED, FRACTIONS, LEAKY, SEIR, SIR, SIRS, VARIANT_1
+from models import (
+    CLOSED_SIR,
+    FRACTIONS,
+    LEAKY_SIS_CLOSED,
+    SEIR,
+    SIR_BIRTHS,
+    SIRS_VACCINE,
+    VARIANT_1,
+)
 
 import epilib as epi
 from epilib.plots.regions import Regions
@@ -16,7 +24,7 @@ def drawn(ax, name):
     return [line.get_xydata() for line in ax.lines if line.get_gid() == name]
 
 
-def run(model=SIR, start=None, **changes):
+def run(model=SIR_BIRTHS, start=None, **changes):
     return epi.simulate(model, PARAMS | changes, start or {"S": 0.9, "I": 0.1}, t=200)
 
 
@@ -45,7 +53,7 @@ def test_no_field_is_drawn_where_it_would_mislead():
         [run(), run(beta=0.5)],
         run(beta=epi.Steps({0: 1, 30: 0.2})),
         epi.simulate(seasonal, {}, {"S": 0.9, "I": 0.1}, t=9),
-        [epi.simulate(SIRS, waning, {"S": s, "I": 0.1}, t=20) for s in (0.5, 0.9)],
+        [epi.simulate(SIRS_VACCINE, waning, {"S": s, "I": 0.1}, t=20) for s in (0.5, 0.9)],
     ):
         ax = epi.plot_phase(runs)
         assert not ax.findobj(Quiver) and not drawn(ax, "$I$ nullcline")
@@ -70,7 +78,7 @@ def test_the_infeasible_saddle_shows_in_a_wide_view():
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("start", [{"S": 8e9, "I": 1}, {"S": 10}, {}])
 def test_closed_sir_has_a_line_of_equilibria(start):
-    ax = epi.plot_phase(epi.simulate(CLOSED, {"beta": 1e-10, "gamma": 0.2}, start, t=99))
+    ax = epi.plot_phase(epi.simulate(CLOSED_SIR, {"beta": 1e-10, "gamma": 0.2}, start, t=99))
     ax.figure.draw_without_rendering()
     assert drawn(ax, "line of equilibria")[0][:, 1] == pytest.approx(0, abs=1e-3)
 
@@ -78,7 +86,9 @@ def test_closed_sir_has_a_line_of_equilibria(start):
 def test_the_backward_bifurcation_folds_at_the_published_place():
     params = {"mu": 0.01, "gamma": 1, "theta": 0.02, "phi": 1, "sigma": 0.2}
     number = "beta*(mu + theta + sigma*phi)/((mu + gamma)*(mu + theta + phi))"
-    ax = epi.plot_bifurcation(LEAKY, params, "beta", np.linspace(3, 6, 13), total=1, x=number)
+    ax = epi.plot_bifurcation(
+        LEAKY_SIS_CLOSED, params, "beta", np.linspace(3, 6, 13), total=1, x=number
+    )
     upper, lower = (
         np.vstack([line for line in drawn(ax, name) if line[:, 1].max() > 1e-3])
         for name in ("stable", "unstable")
@@ -103,7 +113,9 @@ def test_stability_is_exchanged_at_a_threshold_that_lies_on_the_grid():
 
 
 def test_a_steady_state_stands_at_its_trace_and_determinant():
-    endemic = epi.steady_states(SIRS, {"beta": 2, "delta": 1, "epsilon": 0.2, "gamma": 0}, total=1)
+    endemic = epi.steady_states(
+        SIRS_VACCINE, {"beta": 2, "delta": 1, "epsilon": 0.2, "gamma": 0}, total=1
+    )
     ax = epi.plot_trace_determinant({"endemic": endemic[1]})
     assert ax.lines[0].get_xydata()[0] == pytest.approx([-0.2 - 0.2 / 1.2, 0.2])
 
@@ -131,10 +143,13 @@ def test_regions_are_named_where_they_lie(xlim, ylim, count):
     [
         (lambda: epi.plot_phase(run(), "S", "S"), "two different"),
         (lambda: epi.plot_phase(run(), xlim=(1, 0)), "lower first"),
-        (lambda: epi.plot_bifurcation(SIR, PARAMS, "bta", [1, 2]), "Did you mean 'beta'"),
-        (lambda: epi.plot_bifurcation(SIR, PARAMS, "beta", 2), "2 to 2000"),
-        (lambda: epi.plot_bifurcation(SIR, PARAMS, "beta", [1, 2]), "total"),
-        (lambda: epi.plot_bifurcation(SIR, PARAMS, "beta", [1, 2], x="S"), "formula in beta"),
+        (lambda: epi.plot_bifurcation(SIR_BIRTHS, PARAMS, "bta", [1, 2]), "Did you mean 'beta'"),
+        (lambda: epi.plot_bifurcation(SIR_BIRTHS, PARAMS, "beta", 2), "2 to 2000"),
+        (lambda: epi.plot_bifurcation(SIR_BIRTHS, PARAMS, "beta", [1, 2]), "total"),
+        (
+            lambda: epi.plot_bifurcation(SIR_BIRTHS, PARAMS, "beta", [1, 2], x="S"),
+            "formula in beta",
+        ),
         (lambda: epi.plot_trace_determinant({"a": (1, 2, 3)}), "trace, determinant"),
         (
             lambda: epi.plot_trace_determinant({"a": epi.steady_states(FRACTIONS, PARAMS)[0]}),

@@ -3,14 +3,14 @@
 import random
 from itertools import combinations
 
+import models
 import numpy as np
-import plot_models
 import pytest
 from matplotlib.path import Path
 
 import epilib as epi
 
-MODELS = {name: m for name, m in vars(plot_models).items() if isinstance(m, epi.Model)}
+MODELS = {name: m for name, m in vars(models).items() if isinstance(m, epi.Model)}
 
 
 def parts(ax, kind):
@@ -59,7 +59,7 @@ def test_arrows_join_the_right_boxes_and_nothing_overlaps_or_crosses(name):
 
 
 def test_the_order_of_the_flows_does_not_spoil_sairm():
-    lines = plot_models.SAIRM.text.strip().splitlines()
+    lines = models.SAIRM.text.strip().splitlines()
     random.Random(1).shuffle(lines)
     model = epi.Model("\n".join(lines), infected=["A", "I", "I_V"])
     check(model, epi.diagram(model))
@@ -74,14 +74,14 @@ def test_random_models_have_no_overlaps(seed):
 
 
 def test_a_chain_reads_from_left_to_right():
-    boxes = extents(epi.diagram(plot_models.SEIR), "box")
+    boxes = extents(epi.diagram(models.SEIR), "box")
     assert sorted(boxes, key=lambda name: boxes[name].x0) == list("SEIR")
     assert len({round(box.y0) for box in boxes.values()}) == 1
 
 
 def test_positions_are_followed():
-    ax = epi.diagram(plot_models.SIRS, positions={"S": (0, 0), "I": (2, 0), "R": (1, 1)})
-    check(plot_models.SIRS, ax)
+    ax = epi.diagram(models.SIRS_VACCINE, positions={"S": (0, 0), "I": (2, 0), "R": (1, 1)})
+    check(models.SIRS_VACCINE, ax)
     s, i, r = extents(ax, "box").values()
     assert s.x0 < r.x0 < i.x0 and r.y0 > s.y0 == pytest.approx(i.y0)
 
@@ -97,7 +97,7 @@ def test_positions_are_followed():
 )
 def test_bad_positions_are_explained(positions, message):
     with pytest.raises(epi.EpilibError, match=message):
-        epi.diagram(plot_models.SIRS, positions=positions)
+        epi.diagram(models.SIRS_VACCINE, positions=positions)
 
 
 def test_a_huge_model_is_refused():

@@ -12,9 +12,9 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
+from models import AGES, CLOSED_SIR, FRACTIONS, SAIRM, SIR_BIRTHS
 from nbclient import NotebookClient
 from PIL import Image
-from plot_models import AGES, CLOSED, FRACTIONS, SAIRM, SIR
 
 import epilib as epi
 from epilib.plots.display import bundle
@@ -25,7 +25,7 @@ PARAMS = {"mu": 1 / 60, "gamma": 1 / 3, "beta": 1.05}
 
 
 def run(t=200, **changes):
-    return epi.simulate(SIR, PARAMS | changes, {"S": 0.9, "I": 0.1}, t=t)
+    return epi.simulate(SIR_BIRTHS, PARAMS | changes, {"S": 0.9, "I": 0.1}, t=t)
 
 
 def curves(ax):
@@ -44,7 +44,7 @@ def legends(ax):
 
 
 def test_compartments_keep_their_style_and_differ_without_colour():
-    assert line_style(FRACTIONS, "i") == line_style(SAIRM, "I") == line_style(SIR, "I")
+    assert line_style(FRACTIONS, "i") == line_style(SAIRM, "I") == line_style(SIR_BIRTHS, "I")
     for model in (SAIRM, AGES):
         styles = line_styles(model, [*model.states, "2 + t", "3 + t"])
         assert len({style["linestyle"] for style in styles}) == len(styles)
@@ -65,7 +65,7 @@ def test_maths_is_typeset_beside_a_stray_dollar():
 
 
 def test_a_list_has_one_entry_a_compartment_and_levels_at_the_steady_state():
-    ax = epi.plot_series([run(), run()], mark=epi.steady_states(SIR, PARAMS, total=1)[1])
+    ax = epi.plot_series([run(), run()], mark=epi.steady_states(SIR_BIRTHS, PARAMS, total=1)[1])
     assert legends(ax) == [["$S$", "$I$", "$R$", "predicted"]]
     levels = [line.get_ydata()[0] for line in curves(ax)[6:]]
     assert levels == pytest.approx([1 / 3, 2 / 63, 40 / 63])
@@ -84,7 +84,7 @@ def test_a_peak_between_output_times_is_drawn():
 
 def test_a_log_scale_holds_the_deep_trough_and_ignores_zeros():
     params = {"beta": 0.5, "gamma": 0.1, "mu": 1 / 25550}
-    ax = epi.plot_series(epi.simulate(SIR, params, {"S": 1, "I": 1e-6}, t=15000), log=True)
+    ax = epi.plot_series(epi.simulate(SIR_BIRTHS, params, {"S": 1, "I": 1e-6}, t=15000), log=True)
     legends(ax)
     low, high = ax.get_ylim()
     assert 1e-120 < low < 1e-113 and 1 < high < 1e5
@@ -94,7 +94,7 @@ def test_a_log_scale_holds_the_deep_trough_and_ignores_zeros():
 def test_random_runs_show_their_median_and_band():
     times = np.linspace(0, 14, 29)
     runs = epi.gillespie(
-        CLOSED, {"beta": 0.02, "gamma": 0.5}, {"S": 95, "I": 5}, t=times, runs=50, seed=1
+        CLOSED_SIR, {"beta": 0.02, "gamma": 0.5}, {"S": 95, "I": 5}, t=times, runs=50, seed=1
     )
     ax = epi.plot_series(runs, "I", data=([1, 2], {"I": [9, np.nan]}), shade={"shut": (3, 5)})
     assert curves(ax)[6].get_ydata() == pytest.approx(np.median(runs["I"], axis=0))
@@ -142,7 +142,7 @@ def test_a_square_map_is_never_transposed(x_is_column):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: epi.plot_series(SIR), "Expected a run"),
+        (lambda: epi.plot_series(SIR_BIRTHS), "Expected a run"),
         (lambda: epi.plot_series([]), "no runs"),
         (lambda: epi.plot_series(run(), "i"), "Did you mean 'I'"),
         (lambda: epi.plot_series(run(), 0.9), "overwritten"),
