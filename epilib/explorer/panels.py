@@ -14,6 +14,7 @@ from epilib.core.inputs import Array
 from epilib.core.model import Model
 from epilib.core.steps import Steps, segments
 from epilib.explorer.readout import Data, Outcome, equilibrium_name
+from epilib.plots.charts import path_style
 from epilib.plots.style import GREY, INDIGO, INK, RC, RED, label, line_styles, plain, text
 from epilib.solvers.run import Run
 
@@ -33,11 +34,17 @@ class Look:
     time_unit: str
     ylabel: str
     data: Data | None
+    runs: int = 0
 
     @cached_property
     def styles(self) -> dict[str, dict[str, Any]]:
         # From all that are on offer, so that hiding one curve does not recolour another.
         return dict(zip(self.on_offer, line_styles(self.model, list(self.on_offer)), strict=True))
+
+    def curve_style(self, name: str) -> dict[str, Any]:
+        """Among random runs of its own colour, a lone curve would be lost."""
+        alone = self.runs and len(self.curves) == 1
+        return {"color": INK, "linestyle": "-"} if alone else self.styles[name]
 
 
 def marks(panel: str, look: Look, outcome: Outcome, progress: float = 1) -> list[Artist]:
@@ -49,12 +56,15 @@ def marks(panel: str, look: Look, outcome: Outcome, progress: float = 1) -> list
         return [_equilibrium(run.model, state) for state in outcome.equilibria]
     if panel == "phase":
         x, y = (_curve(run, name, progress) for name in look.phase)
-        return [_line(x, y, color=INDIGO), _dot(x[:1], y[:1], INDIGO, hollow=True),
+        return [*_paths(outcome, look, look.phase, INDIGO, progress),
+                _line(x, y, color=INDIGO), _dot(x[:1], y[:1], INDIGO, hollow=True),
                 _dot(x[-1:], y[-1:], INDIGO)]  # fmt: skip
     times = _curve(run, "t", progress)
     artists = _interventions(outcome, run)
     for name in look.curves:
-        values, style = _curve(run, name, progress), look.styles[name]
+        artists += _paths(outcome, look, ("t", name), look.styles[name]["color"], progress)
+    for name in look.curves:
+        values, style = _curve(run, name, progress), look.curve_style(name)
         if look.log:
             # A compartment that starts empty passes through every tiny value in the first instant.
             filling = (values[0] == 0) & (times < run.t[0] + (run.t[-1] - run.t[0]) / 500)
@@ -86,7 +96,12 @@ def axis_names(panel: str, look: Look) -> tuple[str, str]:
 
 def legend_keys(panel: str, look: Look) -> list[Line2D]:
     if panel == "series":
-        keys = [_line([], [], label=label(name), **look.styles[name]) for name in look.curves]
+        source = ", equations" if look.runs else ""
+        keys = [_line([], [], label=label(x) + source, **look.curve_style(x)) for x in look.curves]
+        if look.runs:
+            colour = look.styles[look.curves[0]]["color"] if len(keys) == 1 else GREY
+            words = "a random run" if look.runs == 1 else f"{look.runs} random runs"
+            keys.append(Line2D([], [], label=words, **path_style(colour, 1)))
         return [*keys, *data_marks(panel, look)]
     if panel == "phase":
         return [_dot([], [], INDIGO, hollow=True, label="start"), _dot([], [], INDIGO, label="end")]
@@ -103,6 +118,19 @@ def _curve(run: Run, name: str, progress: float) -> Array:
         return values
     now = run.t[0] + progress * (run.t[-1] - run.t[0])
     return np.append(values[run.t < now], np.interp(now, run.t, values))
+
+
+def _paths(
+    outcome: Outcome, look: Look, axes: tuple[str, ...], colour: str, progress: float
+) -> list[Artist]:
+    """A thin line for each random run."""
+    if outcome.random is None:
+        return []
+    reached = 1 + int(progress * (len(outcome.random.t) - 1))
+    xs, ys = (outcome.random[name][:, :reached] for name in axes)
+    if look.log and axes is not look.phase:
+        ys = np.where(ys > 0, ys, np.nan)
+    return [Line2D(x, y, **path_style(colour, len(ys))) for x, y in zip(xs, ys, strict=True)]
 
 
 def _interventions(outcome: Outcome, run: Run) -> list[Artist]:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -129,7 +130,8 @@ class Panel:
         self, renderer: Any, scale: int, outcome: Outcome, pins: Sequence[Outcome], progress: float
     ) -> None:
         if pins is not self.pins:
-            faint = [line for pin in pins for line in _lines(marks(self.kind, self.look, pin))]
+            kept = [replace(pin, random=None) for pin in pins]  # Two crowds would merge.
+            faint = [line for pin in kept for line in _lines(marks(self.kind, self.look, pin))]
             for line in faint:
                 line.set(alpha=0.45, linewidth=1.4)
             self.still = [*faint, *data_marks(self.kind, self.look)]

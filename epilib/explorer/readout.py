@@ -1,5 +1,6 @@
 """What an explorer says about a run: reproduction numbers, the peak, the fit and the outlook."""
 
+import inspect
 import math
 import warnings
 from collections.abc import Callable
@@ -21,6 +22,7 @@ from epilib.core.structure import carriers, depends_on_time
 from epilib.explorer.controls import number_text
 from epilib.explorer.scenario import Scenario, Settings, as_dict
 from epilib.solvers.run import Run
+from epilib.solvers.stochastic import Runs
 
 _STABILITY = {True: "stable ", False: "unstable ", None: ""}
 
@@ -38,6 +40,7 @@ class Outcome:
     outlook: str = ""
     warnings: list[str] = field(default_factory=list)
     error: str = ""
+    random: Runs | None = None
 
 
 @dataclass(frozen=True)
@@ -86,9 +89,11 @@ class Readout:
             for name, how in as_dict(quantities, "readout", '{"R₀": "beta/gamma"}').items()
         }
 
-    def _quantity(self, how: Any) -> Callable[[Run, Settings], Any]:
+    def _quantity(self, how: Any) -> Callable[[Outcome, Settings], Any]:
         if callable(how) and not isinstance(how, sympy.Basic):
-            return lambda run, _: how(run)
+            if self.scenario.runs and "runs" in inspect.signature(how).parameters:
+                return lambda outcome, _: how(runs=outcome.random)
+            return lambda outcome, _: how(outcome.run)
         names, function = self.scenario.formula(how)
         return lambda _, values: function(*(values[name] for name in names))
 
@@ -110,8 +115,11 @@ class Readout:
         smooth = run if _is_smooth(run, self.peak) else run.resolved()
         peak = _smooth_peak(run, self.peak) if smooth is run else run.peak(self.peak)
         outcome = Outcome(settings, run, smooth, self._describe(*peak, run), outlook=outlook(run))
+        outcome.random = self.scenario.random_runs(values)
+        if outcome.random:  # Neither statement need hold for a random run.
+            outcome.peak, outcome.outlook = f"equations: {outcome.peak}", ""
         for name, quantity in self.quantities.items():
-            value = quantity(run, values)
+            value = quantity(outcome, values)
             if isinstance(value, str):
                 outcome.figures.append(f"{name}: {value}")
             elif value is not None and math.isfinite(value):

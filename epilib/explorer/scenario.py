@@ -1,7 +1,9 @@
 """From the values of an explorer's sliders to a run of its model."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +27,10 @@ from epilib.core.steps import Steps
 from epilib.explorer.controls import Slider, default_sliders, number_text, symbol_text
 from epilib.solvers.run import Run
 from epilib.solvers.simulation import simulate
+from epilib.solvers.stochastic import Runs, gillespie
+
+MAX_RUNS = 200
+_RANDOM_POINTS = 501
 
 # One value for each parameter, compartment (its start) and new slider name, and for "t".
 Settings = dict[str, Any]
@@ -43,7 +49,7 @@ class Scenario:
 
     def __init__(
         self, model: Model, params: Values, start: Values, t: Any,
-        sliders: Values | None, derive: Values | None, presets: Values | None,
+        sliders: Values | None, derive: Values | None, presets: Values | None, runs: int = 0,
     ) -> None:  # fmt: skip
         require_model(model)
         self.model = model
@@ -56,6 +62,10 @@ class Scenario:
             name: value if isinstance(value, Steps) else real_number(value, f"The value of {name}")
             for name, value in given.items()
         }
+        self.runs = self._count_runs(runs)
+        if self.runs:
+            self.inputs.append("seed")
+            self.opening["seed"] = 1.0
         self.sliders: dict[str, Slider] = {}
         for key, slider in as_dict(sliders, "sliders", '{"beta": epi.Slider(0, 2)}').items():
             self._add_slider(name_of(key), slider)
@@ -65,12 +75,30 @@ class Scenario:
             self._add_rule(name_of(key), how)
         if sliders is None:
             self.sliders = default_sliders(model, {name: self.opening[name] for name in self.free})
+            if self.runs:
+                self._count_in_ones()
         self._check_sliders()
         self.presets = {
             str(title): self.opening | self.checked(as_dict(changes, "A preset", '{"beta": 2}'))
             for title, changes in as_dict(presets, "presets", '{"Fast": {"beta": 2}}').items()
         }
         self._arguments(self.derived(self.opening))  # A missing parameter is refused now.
+
+    def _count_runs(self, runs: object) -> int:
+        count = real_number(runs, "runs")
+        if not (count.is_integer() and 0 <= count <= MAX_RUNS):
+            raise EpilibError(f"runs must be a whole number from 0 to {MAX_RUNS}, not {count:g}.")
+        if count and "seed" in self.inputs:
+            raise EpilibError("Random runs need the name seed. Rename the seed in the model.")
+        return int(count)
+
+    def _count_in_ones(self) -> None:
+        """Default sliders stop at fractions, which neither a start nor a seed may be."""
+        for name, slider in self.sliders.items():
+            if name in self.states:
+                self.sliders[name] = replace(slider, step=math.ceil(slider.high / 200))
+            elif name == "seed":
+                self.sliders[name] = Slider(1, 100, step=1, group=slider.group)
 
     def _add_slider(self, name: str, slider: object) -> None:
         if not isinstance(slider, Slider):
@@ -169,6 +197,13 @@ class Scenario:
             same = values["t"] == last
             times = self.times if same else np.linspace(first, values["t"], DEFAULT_POINTS)
         return simulate(self.model, *self._arguments(values), times)
+
+    def random_runs(self, values: Settings) -> Runs | None:
+        if not self.runs:
+            return None
+        times = np.linspace(self.times[0], values["t"], _RANDOM_POINTS)
+        arguments = self._arguments(values)
+        return gillespie(self.model, *arguments, times, runs=self.runs, seed=values["seed"])
 
     def wording(self, name: str) -> tuple[str, str]:
         """A setting's symbol and its words. Either may be empty."""

@@ -32,6 +32,7 @@ def explore(
     phase: Sequence[Any] | None = None,
     log: bool = False,
     data: Any = None,
+    runs: int = 0,
     time_unit: str = "days",
     ylabel: str | None = None,
     extras: Sequence[str] = (),
@@ -64,13 +65,16 @@ def explore(
         log: Draw the curves on a log scale.
         data: Points to fit by eye, as ``(times, {"I": counts})``. The readout gains their sum of
             squares. NaN is a missing count.
+        runs: How many random runs from ``gillespie`` to draw behind the equations, up to 200.
+            Starts must be whole people, and a slider called ``"seed"`` deals new runs. A readout
+            function whose argument is called ``runs`` is given them. Pins keep only the equations.
         time_unit: The unit of time, in the plural.
         ylabel: What the curves measure.
         extras: More controls: any of ``"curves"``, ``"phase"``, ``"log"``, ``"play"`` and
             ``"download"``.
         alt: A description of the picture, for a reader who cannot see it.
     """
-    scenario = Scenario(model, params, start, t, sliders, derive, presets)
+    scenario = Scenario(model, params, start, t, sliders, derive, presets, runs)
     states = scenario.states
     ill = model.infected[0].name if model.infected else "I" if "I" in states else states[-1]
     observed = None if data is None else checked_data(scenario, data)
@@ -87,7 +91,7 @@ def explore(
         ylabel = "fraction of the population" if abs(population - 1) < 0.02 else "people"
     on_offer = (*states[:MAX_CURVES], *drawn, *(observed.series if observed else ()))
     look = Look(model, shown, drawn, tuple(dict.fromkeys(on_offer)), plane, bool(log),
-                str(time_unit), ylabel, observed)  # fmt: skip
+                str(time_unit), ylabel, observed, scenario.runs)  # fmt: skip
     (highest,) = _formulas(model, [ill if peak is None else peak], "peak")
     teller = Readout(scenario, readout, highest, look.time_unit, observed, PANELS[2] in shown)
     alt = str(alt or f"{', '.join(drawn)} against time.")

@@ -1,5 +1,6 @@
 """Plots of plain numbers: curves, bars and maps."""
 
+from itertools import chain
 from typing import Any
 
 import matplotlib as mpl
@@ -12,12 +13,14 @@ from matplotlib.patheffects import withStroke
 from epilib.core.errors import EpilibError, brief
 from epilib.core.inputs import Array
 from epilib.core.numbers import real_number
-from epilib.plots.checks import Span, labelled, numbers, paired, span, two
+from epilib.plots.checks import MOST_CURVES, Span, labelled, numbers, paired, span, two
 from epilib.plots.display import own_alt
 from epilib.plots.figures import LARGEST, SIZE, drawing, finish
 from epilib.plots.legends import add_key
 from epilib.plots.marks import draw_points, draw_spans, rule_style
-from epilib.plots.style import BLUE, DASHES, INK, ORANGE, curve_styles, text, wrapped
+from epilib.plots.style import BLUE, DASHES, GREY, INK, ORANGE, PINK, curve_styles, text, wrapped
+
+_BEHIND = (GREY, ORANGE, PINK)
 
 
 def plot_curves(
@@ -25,6 +28,8 @@ def plot_curves(
     curves: Any,
     *,
     points: Any = None,
+    paths: Any = None,
+    bars: Any = None,
     mark: Any = None,
     mark_x: Any = None,
     shade: Any = None,
@@ -47,6 +52,9 @@ def plot_curves(
         curves: A dict of values by label. A curve with positions of its own is ``(xs, ys)``.
             One labelled with a compartment's name, such as "I", takes that compartment's style.
         points: Likewise, but drawn as points. One point is ``{"peak": (4.1, 0.34)}``.
+        paths: Thin lines, as a dict of tables by label, with a row for each line and a column for
+            each x. ``{"random runs": runs["I"]}`` draws every run from ``gillespie``.
+        bars: Like ``curves``, but drawn as upright bars centred on x, as in a histogram.
         mark: Horizontal lines, as a dict of heights by label.
         mark_x: Vertical lines, likewise.
         shade: A span of x, a list of spans, or a dict of either by label.
@@ -55,7 +63,11 @@ def plot_curves(
     """
     lines = _coordinates(x, curves, "curves")
     dots = _coordinates(x, points, "points")
-    if not lines and not dots:
+    crowds = {
+        name: _rows(x, y, name) for name, y in labelled(paths, "paths", '{"runs": y}').items()
+    }
+    columns = _coordinates(x, bars, "bars")
+    if not (lines or dots or crowds or columns):
         raise EpilibError('There is nothing to draw. Give curves as a dict such as {"cases": y}.')
     with drawing(ax) as ax:
         taken = [to_hex(line.get_color()) for line in ax.lines]
@@ -63,6 +75,16 @@ def plot_curves(
         for (name, line), style in zip(lines.items(), styles, strict=True):
             ax.plot(*line, zorder=4 if taken else 2, **style)
             add_key(ax, text(name), **style)
+        for index, (name, rows) in enumerate(crowds.items()):
+            colour = _BEHIND[index % len(_BEHIND)]
+            for row in rows:
+                ax.plot(*row, zorder=1.5, **path_style(colour, len(rows)))
+            add_key(ax, text(name), **path_style(colour, 1))
+        for index, (name, (xs, heights)) in enumerate(columns.items()):
+            style = {"color": _BEHIND[index % len(_BEHIND)], "alpha": 0.7}
+            gaps = np.diff(np.unique(xs))
+            ax.bar(xs, heights, 0.9 * gaps.min() if len(gaps) else 0.9, linewidth=0, **style)
+            add_key(ax, text(name), linewidth=11, solid_capstyle="butt", **style)
         for index, (name, dot) in enumerate(dots.items()):
             draw_points(ax, *dot, text(name), index)
         rules = [(ax.axhline, *pair) for pair in labelled(mark, "mark", '{"limit": 1}').items()]
@@ -72,7 +94,7 @@ def plot_curves(
             rule(real_number(value, f"The position of {brief(name)}"), **style)
             add_key(ax, text(name), **style)
         draw_spans(ax, shade)
-        everything = [*lines.values(), *dots.values()]
+        everything = [*lines.values(), *dots.values(), *columns.values(), *chain(*crowds.values())]
         for axis, (log, set_scale) in enumerate([(logx, ax.set_xscale), (logy, ax.set_yscale)]):
             if log:
                 _require_positive(np.concatenate([pair[axis] for pair in everything]))
@@ -82,7 +104,7 @@ def plot_curves(
             ax.xaxis.set_major_formatter(dates)
         if not taken:
             ax.grid(axis="y")
-        names = ", ".join(map(str, [*lines, *dots]))
+        names = ", ".join(map(str, [*lines, *dots, *crowds, *columns]))
         alt = alt or own_alt(ax) or f"{names} against {xlabel or 'x'}."
         finish(ax, alt, title, text(xlabel), text(ylabel), xlim, ylim)
     return ax
@@ -93,6 +115,21 @@ def _coordinates(x: Any, given: Any, what: str) -> dict[Any, tuple[Any, Array]]:
         name: paired(*(y if isinstance(y, tuple) and len(y) == 2 else (x, y)), name)
         for name, y in labelled(given, what, '{"cases": y}').items()
     }
+
+
+def path_style(colour: Any, count: int) -> dict[str, Any]:
+    """One of ``count`` random runs. The more there are, the fainter each is."""
+    return {"color": colour, "linewidth": 1.0, "alpha": 1 / count**0.25}
+
+
+def _rows(x: Any, table: Any, name: object) -> list[tuple[Any, Array]]:
+    rows = np.atleast_2d(numbers(table, f"The values of {brief(name)}"))
+    if not 1 <= len(rows) <= MOST_CURVES:
+        raise EpilibError(
+            f"{brief(name)} has {len(rows):,} rows. Draw from 1 to {MOST_CURVES}, "
+            'as in runs["I"][:50].'
+        )
+    return [paired(x, row, name) for row in rows]
 
 
 def _require_positive(values: Any) -> None:
