@@ -268,8 +268,8 @@ def test_a_disease_free_state_with_nobody_susceptible_is_flagged():
         (SIR_BIRTHS, SCENARIO_2, 0.1, "endemic state: I = 0.0317"),
         (SIR_BIRTHS, SCENARIO_2, 0, "Nobody is infected"),
         (SIR_BIRTHS, SCENARIO_2 | {"beta": 0.35}, 0.1, "dies out"),
-        (SIR_BIRTHS, SCENARIO_2 | {"beta": 0}, 0.1, "dies out"),
-        (SIR_BIRTHS, SCENARIO_2 | {"mu": 0}, 0.1, "dies out"),
+        (SIR_BIRTHS, SCENARIO_2 | {"beta": 0}, 0.1, "The infection dies out"),
+        (SIR_BIRTHS, SCENARIO_2 | {"mu": 0}, 0.1, "After a wave, the infection dies out"),
         (SIR_BIRTHS, {"mu": 1 / 25550, "gamma": 0.1, "beta": 0.5}, 0.1, "I = 0.000313"),
         (
             SIR_BIRTHS,

@@ -113,3 +113,18 @@ def test_an_answer_stays_text():
 def test_a_misspelt_exercise_gets_a_suggestion():
     with pytest.raises(epi.EpilibError, match="Did you mean 'endemic_level'"):
         epi.exercises("lesson1").endemic_levl.check(1)
+
+
+@pytest.mark.parametrize("name", ["I =", "I* =", "dN/dt=", "R₀ ="])
+def test_an_answer_may_come_with_its_name(name):
+    assert epi.Exercise("a/b", hint="", solution="").check(f"{name} a/b").status == "right"
+    assert epi.Exercise(2, hint="", solution="").check(f"{name} 3").status == "wrong"
+
+
+def test_names_that_are_typeset_alike_are_one_name():
+    formula = epi.Exercise("beta2/R_0", hint="", solution="", mistakes={"beta2*R_0": "Divide."})
+    assert formula.check("β_2/R0").status == "right"
+    assert formula.check("beta_2*R0").message == "Divide."
+    assert formula.check("beta_3/R0").status == "wrong"
+    model = epi.Exercise(epi.Model("S1 -> I1 : c11*S1*I1"), hint="", solution="")
+    assert model.check("S_1 -> I_1 : c_11*S_1*I_1").status == "right"

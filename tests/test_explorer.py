@@ -109,7 +109,7 @@ def test_the_readout_gives_r0_and_the_true_peak_at_any_span(span):
     lab = sir()
     lab.set(t=span)
     assert figures(lab) == ["R₀ = 3", f"peak of I = {true_peak(3, 0.99, 0.01):.4} after 26.6 days"]
-    assert lab._outcome().outlook in ("The infection dies out.", "The infection is gone.")
+    assert lab._outcome().outlook.endswith(("infection dies out.", "infection is gone."))
 
 
 def test_the_readout_takes_formulas_and_functions_and_omits_the_undefined():

@@ -18,6 +18,7 @@ from epilib.core.steps import Steps, values_at
 from epilib.core.structure import carriers, counters, depends_on_time
 
 _DIES_OUT = "The infection dies out."
+_PASSES = "After a wave, the infection dies out."
 _UNKNOWN = "Lengthen the run to see where it settles."
 
 
@@ -66,8 +67,11 @@ def outlook(run: Trajectory) -> str:
         return "The infection is gone." if path[infected].any() else "Nobody is infected."
     growth = invasion.growth(params, path[:, -1]) if invasion else np.nan
     can_leave = _can_leave(model, params, path[:, -1])
+    load = path[infected].sum(axis=0)
+    # "Dies out" alone would read as "no outbreak".
+    dies_out = _PASSES if load.max() > 1.01 * load[0] else _DIES_OUT
     if invasion and invasion.burns_out and can_leave:
-        return _DIES_OUT
+        return dies_out
     constants = np.array([*params, *totals.values()])
     resting = _stable_state(system, constants, path, endemic=invasion is not None)
     if resting is not None:
@@ -75,7 +79,7 @@ def outlook(run: Trajectory) -> str:
         level = ", ".join(f"{x} = {resting[x]:.3g}" for x in shown[:3])
         if invasion is None:
             gone = infected and not any(resting[x] for x in shown)
-            return _DIES_OUT if gone else f"Heading for {level}."
+            return dies_out if gone else f"Heading for {level}."
         arrived = all(
             np.isclose(path[model.states.index(x), -1], resting[x], 0.01, 0) for x in shown
         )
@@ -83,7 +87,7 @@ def outlook(run: Trajectory) -> str:
             return f"Both dying out and an endemic state ({level}) are stable. {_UNKNOWN}"
         return f"Heading for an endemic state: {level}."
     if growth <= 0 and can_leave:
-        return _DIES_OUT
+        return dies_out
     if invasion and growth > 0 and invasion.isolated:
         return "The infection persists, with no steady level in sight."
     return _UNKNOWN

@@ -60,7 +60,7 @@ def compare(
             place = f" in row {row + 1}, column {column + 1}" if len(left) > 1 else ""
             found.append(_report(place, pair, *difference))
     if not found:
-        return Comparison("agree", "The printed and derived formulas **agree**.", True)
+        return Comparison("agree", "The formulas **agree**.", True)
     plain, markdown = zip(*found, strict=True)
     return Comparison("\n".join(plain), "\n\n".join(markdown), False)
 

@@ -2,8 +2,10 @@
 
 import math
 import numbers
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from html import unescape
 from inspect import cleandoc
 from typing import Any
 
@@ -14,9 +16,12 @@ from epilib.core.formulas import as_formula, latex
 from epilib.core.inputs import Values
 from epilib.core.model import Model
 from epilib.core.numbers import real_number
+from epilib.core.parsing import normalise
 from epilib.course.comparison import first_difference, read_meanings
 from epilib.course.markup import Note, as_text, folded
 
+# What a student may write before the answer itself: "I* =", "dN/dt =".
+_NAMED = re.compile(r"\A\s*\w{1,20}(\*|'|/dt)?\s*=")
 _HEADLINES = {
     "unanswered": "✎ Not answered yet.",
     "unreadable": "? That answer cannot be read.",
@@ -73,11 +78,8 @@ class Exercise:
         except EpilibError as error:
             return self._verdict("unreadable", str(error), as_text(str(error)))
         except Exception:  # An answer can be any object, with any behaviour.
-            status, message = (
-                "unreadable",
-                "Give a number, a formula in quotes, or a model.",
-            )
-        return self._verdict(status, message, message)
+            status, message = "unreadable", "Give a number, a formula in quotes, or a model."
+        return self._verdict(status, unescape(message), message)
 
     def hint(self) -> Note:
         """Show the hint."""
@@ -96,23 +98,15 @@ class Exercise:
             parts.append(folded("Hint", self._hint))
         parts.append(folded("Solution", self._solution))
         return Verdict(
-            f"{_HEADLINES[status]} {message}".strip(),
-            "\n\n".join(parts),
-            status,
-            message,
+            f"{_HEADLINES[status]} {message}".strip(), "\n\n".join(parts), status, message
         )
 
     def _judge(self, answer: Any) -> tuple[str, str]:
-        if (
-            answer is None
-            or answer is ...
-            or (isinstance(answer, str) and not answer.strip(" .\n"))
-        ):
-            return (
-                "unanswered",
-                "Put your answer in place of the dots and run the cell again.",
-            )
-        given, expected = self._read(answer), self._read(self._answer)
+        blank = isinstance(answer, str) and not answer.strip(" .\n")
+        if blank or answer is None or answer is ...:
+            return "unanswered", "Put your answer in place of the dots and run the cell again."
+        expected = self._read(self._answer)
+        given = self._respelt(self._read(answer), expected)
         if self._same(given, expected):
             return "right", ""
         for wrong, message in self._mistakes.items():
@@ -130,12 +124,34 @@ class Exercise:
             return answer if isinstance(answer, Model) else Model(answer)
         if isinstance(answer, tuple):
             raise EpilibError("Give one answer. Write decimals with a point: 0.5, not 0,5.")
+        if isinstance(answer, str):
+            answer = _NAMED.sub("", answer)
         if not isinstance(self._answer, numbers.Real):
             return as_formula(answer)
         value = as_formula(answer) if isinstance(answer, str) else answer
         if isinstance(value, sympy.Expr) and value.free_symbols:
             raise EpilibError(f"The answer is a number, and {brief(value)} still has names in it.")
         return real_number(value, "The answer")
+
+    def _names(self, expected: Any) -> set[sympy.Symbol]:
+        """Every name that an answer may use."""
+        own = {*expected.states, *expected.parameters} if isinstance(expected, Model) else set()
+        formulas = [expected, *self._meanings, *self._meanings.values()]
+        return own.union(*(x.free_symbols for x in formulas if isinstance(x, sympy.Expr)))
+
+    def _respelt(self, given: Any, expected: Any) -> Any:
+        """beta_2 and beta2 are typeset alike, so either stands for the one that we use."""
+        names = {symbol.name for symbol in self._names(expected)}
+        spellings = {name.replace("_", ""): name for name in sorted(names)}
+
+        def ours(name: str) -> str:
+            return name if name in names else spellings.get(name.replace("_", ""), name)
+
+        if isinstance(given, Model):
+            return Model(re.sub(r"\w+", lambda word: ours(word[0]), normalise(given.text)))
+        if isinstance(given, sympy.Expr):
+            return given.xreplace({x: sympy.Symbol(ours(x.name)) for x in given.free_symbols})
+        return given
 
     def _same(self, given: Any, expected: Any) -> bool:
         if isinstance(expected, str):
@@ -165,11 +181,11 @@ class Exercise:
             start = (
                 f"Look again at the flows in and out of {_listed(self._unlike(given, expected))}."
             )
-            used, needed = given.rhs.free_symbols, expected.rhs.free_symbols
+            used = given.rhs.free_symbols
         else:
             start = f"Your answer reads as ${latex(given)}$."
-            used, needed = given.free_symbols, expected.free_symbols
-        known = needed.union(self._meanings, *(v.free_symbols for v in self._meanings.values()))
+            used = given.free_symbols
+        known = self._names(expected)
         if strangers := sorted(used - known, key=str):
             guess = as_text(suggestion(strangers[0], sorted(known - used, key=str)))
             return f"{start} It should not need {_listed(strangers)}.{guess}"

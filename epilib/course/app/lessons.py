@@ -137,7 +137,7 @@ def waning_immunity() -> Explorer:
             "R₀ = 10, vaccine at 2 a week": {"R_0": 10, "gamma": 2},
             "R₀ = 10, vaccine in two weeks": {"R_0": 10, "gamma": 0.5},
         },
-        readout={"with the vaccine, R_v": "R_0*epsilon/(epsilon + gamma)"},
+        readout={"control number R_c": "R_0*epsilon/(epsilon + gamma)"},
         time_unit="weeks",
         extras=EXTRAS,
         alt="S, I and R against time, and the path in the (S, I) plane.",
