@@ -67,7 +67,7 @@ def test_a_live_lecture_has_large_type_and_working_sliders_and_saves_clean(page,
     notebook = new_notebook(cells=[cell for cell, _ in cells])
     clean(notebook)
     nbformat.write(notebook, folder / "lecture.ipynb")
-    page.goto(f"{address}/lab/tree/lecture.ipynb?token={TOKEN}")
+    page.goto(f"{address}/lab/workspaces/alone/tree/lecture.ipynb?token={TOKEN}")
     page.wait_for_function(READY)
     command(page, "notebook:run-all-cells")
     page.get_by_role("heading", name="Title").click()
@@ -93,6 +93,9 @@ def test_a_live_lecture_has_large_type_and_working_sliders_and_saves_clean(page,
     for _ in range(2):
         page.keyboard.press("PageDown")
     expect(page.locator("p", has_text="The end")).to_be_visible()
+
+    page.keyboard.press("Shift+Escape")
+    expect(words).to_have_css("font-size", "14px")
 
     page.evaluate("jupyterapp.shell.currentWidget.context.save()")
     (output,) = read(folder / "lecture.ipynb").cells[3].outputs

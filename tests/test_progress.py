@@ -56,8 +56,9 @@ def test_long_work_shows_rising_progress_and_then_wipes_it(work, impatient, monk
 def test_an_interrupt_leaves_nothing_behind(work, impatient, monkeypatch):
     monkeypatch.setattr("sys.stderr", terminal := Terminal())
     terminal.interrupt, settings = True, np.geterr()
-    with pytest.raises(KeyboardInterrupt):
+    with pytest.raises(KeyboardInterrupt) as stopped:
         eval(WORK[work], NAMES)
+    assert len(stopped.value._render_traceback_()) == 1
     assert terminal.getvalue().split("\r")[-2].isspace()
     assert np.geterr() == settings
 

@@ -1,7 +1,8 @@
 """How epilib tells a user that something is wrong."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -15,6 +16,20 @@ class EpilibError(ValueError):
 
 class EpilibWarning(UserWarning):
     """A result that needs care, such as a compartment that went below zero."""
+
+
+class Interrupted(KeyboardInterrupt):
+    def _render_traceback_(self) -> list[str]:
+        return ["Interrupted. Nothing was changed. Ask for less, or run the cell again."]
+
+
+@contextmanager
+def stoppable() -> Iterator[None]:
+    """For long work: an interrupt then shows one line, and not a page of our code."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise Interrupted from None
 
 
 def warn(message: str) -> None:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from epilib.core.errors import EpilibError
+from epilib.core.errors import EpilibError, stoppable
 
 SECONDS = 5.0
 
@@ -38,7 +38,8 @@ def patience(message: str) -> Iterator[None]:
     threading.Thread(target=watch, daemon=True).start()
     try:
         try:
-            yield
+            with stoppable():
+                yield
         finally:
             with interrupting:
                 finished.set()

@@ -28,7 +28,8 @@ _PRESENTING = {
     "& .jp-RenderedImage img": {
         "width": "100%", "height": "auto", "max-height": "66vh", "object-fit": "scale-down",
     },
-    "& .jp-CodeCell:not([data-jpf-cell-tags*=show-code]) .jp-Cell-inputWrapper": {
+    # An exercise, known by its folds, keeps its code so that the room's answer can be typed in.
+    "& .jp-CodeCell:not([data-jpf-cell-tags*=show-code], :has(details)) .jp-Cell-inputWrapper": {
         "display": "none"
     },
     "& .epi-explorer": {"font-size": "1.33vw"},

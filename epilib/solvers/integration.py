@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 from scipy.integrate import ODEintWarning, odeint
 
-from epilib.core.errors import EpilibError
+from epilib.core.errors import EpilibError, Interrupted
 from epilib.core.evaluation import neutral_names
 from epilib.core.formulas import TIME
 from epilib.core.inputs import DEFAULT_POINTS, Array
@@ -169,6 +169,8 @@ def _lsoda(
             raise OverflowError
         rows[elapsed == 0] = state
         return rows
+    except KeyboardInterrupt:
+        raise Interrupted from None
     except OverflowError:
         cause = "it diverges. Look for a rate that grows without limit, or end the run earlier."
     except ZeroDivisionError:

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from epilib.core.errors import stoppable
+
 PATIENCE = 1.5  # Seconds before anything is shown.
 _PAUSE = 0.25
 
@@ -25,7 +27,8 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
             show(f"{label} [{'#' * filled:.<20}] {int(100 * done)}%")
 
     try:
-        yield report
+        with stoppable():
+            yield report
     finally:
         if show:
             show("")
