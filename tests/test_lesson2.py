@@ -97,6 +97,13 @@ def test_only_variant_two_does_harm(lesson):
     assert np.allclose(lesson["saved"][-1], lesson["saved_mended"][-1], atol=0.1)
 
 
+@pytest.mark.parametrize(("limit", "lifted"), [("ready*", ""), ("min(alpha*S, 100)", "alpha*S")])
+def test_the_clinics_limits_one_at_a_time(lesson, limit, lifted):
+    model = epi.Model(lesson["clinic"].text.replace(limit, lifted))
+    infected = infections(model, lesson["illness"] | {"alpha": 0.03}, lesson["town"], 365)
+    assert f"spares {lesson['toll'] - infected:,.0f}" in prose("02")
+
+
 def test_what_the_lockdowns_do(lesson):
     def infected(begin, length, strength, alpha=0):
         beta = lesson["lockdown"](lesson["illness"]["beta"], begin, length, strength)

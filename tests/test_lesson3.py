@@ -25,7 +25,7 @@ def test_all_eighteen_runs_are_the_references(lesson):
         assert run.params == params
         assert {x: run.final(x) for x in "SIR"} == pytest.approx(case["final"], abs=1e-6)
         assert run.peak("I").value == pytest.approx(case["peak_I"]["value"], abs=1e-6)
-        assert float(lesson["Rv"].subs(params | {"R_0": r0})) == pytest.approx(case["R_v"])
+        assert float(lesson["R_c"].subs(params | {"R_0": r0})) == pytest.approx(case["R_v"])
 
 
 def test_the_scaled_model_is_the_derived_one_on_another_clock(lesson):

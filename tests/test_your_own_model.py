@@ -24,9 +24,10 @@ def test_each_projects_model_is_its_exercises_solution(workshop, name):
 
 
 def test_seir_has_bjornstads_reproduction_number_and_final_size(workshop):
-    deadly = epi.Model(workshop["seir"].text + "I -> : alpha*I", infected=["E", "I"])
+    deadly = epi.Model(workshop["seir"].text + "I -> : m*I", infected=["E", "I"])
     number = epi.reproduction_number(deadly)
-    assert epi.compare("sigma*beta/((sigma + mu)*(gamma + mu + alpha))", number)
+    published = "sigma*beta/((sigma + mu)*(gamma + mu + alpha))"
+    assert epi.compare(published, number, where={"sigma": "eta", "alpha": "m"})
     assert workshop["ex"].deadly.check(deadly).status == "right"
     assert workshop["ex"].deadly_number.check(number).status == "right"
     assert workshop["three"].final("R") == pytest.approx(0.79681213, abs=1e-5)
@@ -41,7 +42,9 @@ def test_the_delay_lowers_the_peak_and_spares_nobody(workshop):
 
 def test_the_leaky_vaccine_folds_where_the_published_formula_says(workshop):
     model, params, number = workshop["leaky"], workshop["leak"], workshop["R_c"]
-    assert epi.compare("beta*(mu + theta + q*phi)/((mu + gamma)*(mu + theta + phi))", number)
+    published = "beta*(mu + theta + sigma*phi)/((mu + gamma)*(mu + theta + phi))"
+    letters = {"theta": "epsilon", "phi": "alpha", "sigma": "1 - e"}
+    assert epi.compare(published, number, where=letters)
     below, above = (
         [state.stable for state in epi.steady_states(model, params | {"beta": x}) if state.feasible]
         for x in (3.87994, 3.87996)
@@ -107,3 +110,46 @@ def test_ross_macdonald_has_the_classical_number_and_endemic_level(workshop):
     f = sp.Symbol("f")
     netted = workshop["R_step"].subs(workshop["village"] | {"a": 0.3 * (1 - f)})
     assert workshop["ex"].nets.check(min(sp.solve(netted**2 - 1, f))).status == "right"
+
+
+@pytest.mark.parametrize(
+    ("to", "e", "count"), [("S", 0.8, 3), ("V", 0.8, 1), ("S", 1, 1), ("S", 0, 1)]
+)
+def test_further_the_bend_needs_a_leak_and_recovery_into_s(workshop, to, e, count):
+    model = epi.Model(workshop["leaky"].text.replace("I -> S", f"I -> {to}"), infected=["I"])
+    params = workshop["leak"] | {"e": e}
+    just_below = 0.999 / float(workshop["R_c"].subs(params | {"beta": 1}))
+    states = epi.steady_states(model, params | {"beta": just_below})
+    assert sum(state.feasible for state in states) == count
+
+
+@pytest.mark.parametrize(
+    ("swing", "births", "own_period", "yearly"),
+    [(0.04, 1, 2.1, True), (0.05, 1, 2.1, False), (0.1, 2, 1.5, True)],
+)
+def test_further_where_the_yearly_pattern_gives_way(workshop, swing, births, own_period, yearly):
+    params = workshop["measles"] | {"mu": births * workshop["measles"]["mu"]}
+    calm = epi.steady_states(workshop["seir"], params)[1]
+    assert 2 * np.pi / calm.eigenvalues.imag.max() / 365 == pytest.approx(own_period, abs=0.05)
+    run = epi.simulate(workshop["seasonal"], params | {"a": swing}, calm, t=np.arange(0, 36501, 5))
+    before, last = run["I"][-146:].reshape(2, 73).max(axis=1)
+    assert (last == pytest.approx(before, rel=0.02)) == yearly
+
+
+def test_further_the_plan_that_saves_most_lives_depends_on_the_contacts(workshop):
+    usual = workshop["plans"].final("R2 + R1/100")
+    doubled = {name: 2 * x if name[0] == "c" else x for name, x in workshop["mixing"].items()}
+    busy = epi.sweep(workshop["ages"], doubled, workshop["unprotected"], t=1500)
+    assert usual.min() == usual[-1] < usual[0] < usual[20]
+    assert busy.final("R2 + R1/100").argmin() == 0
+
+
+def test_further_a_latent_period_makes_a_mosquitos_life_count_twice(workshop):
+    text = workshop["malaria"].text.replace("S_m -> I_m", "S_m -> E_m")
+    model = epi.Model(
+        text + "E_m -> I_m : E_m/10 \n E_m -> S_m : mu*E_m", infected=["I_h", "E_m", "I_m"]
+    )
+    number = epi.reproduction_number(model, at={"S_h": 1, "S_m": 1}) ** 2
+    assert epi.compare("m*a^2*b*c/(mu*gamma) * 0.1/(0.1 + mu)", number)
+    usual, sprayed = (number.subs(workshop["village"] | {"mu": mu}) for mu in (0.1, 0.2))
+    assert float(usual / sprayed) == pytest.approx(3)

@@ -106,8 +106,11 @@ leaky = Exercise(
         _SHARED: "Nothing leaves $V$, so this vaccine is perfect. Add the infection of $V$.",
         _SHARED + "V -> I : (1 - e)*beta*V": "Infection needs an infected person: multiply by $I$.",
         _SHARED + "V -> I : (1 - e)*beta*S*I": "The people at risk in that flow are $V$, not $S$.",
-        _SHARED
-        + "V -> I : e*beta*V*I": "Try $e = 1$: a perfect vaccine should let nobody through.",
+        _SHARED + "V -> I : e*beta*V*I": "Try $e = 1$: a perfect vaccine lets nobody through.",
+        _SHARED + "V -> I : 1 - e*beta*V*I": "Put brackets round `1 - e`.",
+        _SHARED.replace("alpha", "e*alpha") + "V -> I : (1 - e)*beta*V*I": (
+            "Every dose moves somebody to $V$. The effectiveness acts later, on infection."
+        ),
     },
 )
 

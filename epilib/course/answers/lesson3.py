@@ -30,7 +30,7 @@ kind = Exercise(
         "stable node": r"It is stable. Now set $\Delta$ against $\tau^2/4$.",
         "saddle": r"That is the disease-free one. The endemic $\Delta$ is positive for $R_0 > 1$.",
         "unstable spiral": "It is a spiral. Look again at the sign of the trace.",
-        "unstable node": r"That needs $\tau > 0$, and both terms of this trace are negative.",
+        "unstable node": r"That needs $\tau > 0$, and this trace is always negative.",
     },
 )
 
@@ -59,6 +59,7 @@ critical_rate = Exercise(
         """,
     mistakes={
         "1 - 1/R_0": "That is the share who must be immune. We want the rate that keeps them so.",
+        "0.3": "That is its value for our disease. Give the formula.",
         "epsilon*R_0": r"Try $R_0 = 1$: such a disease needs no vaccine.",
         "epsilon*(1 - R_0)": r"Check the sign: the rate must be positive when $R_0 > 1$.",
         "epsilon*(1 - 1/R_0)": r"That is $\gamma S$, the doses a week. We want $\gamma$ itself.",
@@ -131,10 +132,11 @@ isolation = Exercise(
     hint=r"A case now leaves $I$ at rate $\delta + q$, so it causes $\beta/(\delta + q)$ others.",
     solution=r"""
         $\beta/(\delta + q) = 1$ gives $q = \beta - \delta = \delta(R_0 - 1)$. For our disease that
-        is 1.5 a week: cases must be found within five days, on average. It has the same form as
-        $\gamma_c$, but isolation races recovery, where vaccination races waning.
+        is 1.5 a week: cases must be found in a little under five days, on average. It has the same
+        form as $\gamma_c$, but isolation races recovery, where vaccination races waning.
         """,
     mistakes={
+        "1.5": "That is its value for our disease. Give the formula.",
         "delta*R_0": r"Cases still recover, so they leave $I$ at rate $\delta + q$.",
         "1 - 1/R_0": r"That is the cut in contacts that would do it, and not a rate.",
         "R_0 - 1": r"That is $q/\delta$, in scaled time. Give the rate per week.",

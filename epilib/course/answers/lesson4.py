@@ -48,6 +48,7 @@ entry = Exercise(
         """,
     mistakes={
         "p*beta2*S": "That is the number in one day. Multiply by the length of a silent case.",
+        "p*beta2/(gamma_A + d)": "That takes everybody to be in $S$. Multiply by `S`.",
         "beta2*S/(gamma_A + d)": "That counts the silent cases that it causes too.",
         "(1 - p)*beta2*S/(gamma_A + d)": "Those are the silent ones. A share $p$ fall ill.",
         "p*beta2*S/gamma_A": "A silent case can also end by death from other causes.",
@@ -76,7 +77,7 @@ living = Exercise(
     hint="Add up the three disease-free equations. At rest, births equal deaths.",
     solution=r"""
         The three equations add up to $bN - d(S + S_V + R)$, which is zero at rest. So the
-        living number $bN/d$: the births in a day, times the days in a life.
+        sum is $bN/d$: the births in a day, times the days in a life.
         """,
     mistakes={
         "N": "That is the paper's claim. Does it hold if births are twice as fast as deaths?",
@@ -129,6 +130,7 @@ elasticity = Exercise(
     mistakes={
         "1": "That is the elasticity of $R_I$. The other two routes do not change.",
         "R_I": r"That is $\beta_1\,\partial R_c/\partial\beta_1$. Now divide by $R_c$.",
+        "R_I/R_0": "Right, in the paper's letters. We write `R_c` for the sum of the routes.",
         "R_I/beta1": r"That is the slope. Multiply it by $\beta_1/R_c$.",
         "R_I/(R_A + R_V)": "Divide by the whole of $R_c$, which includes $R_I$.",
     },

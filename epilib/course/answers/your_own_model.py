@@ -19,41 +19,41 @@ def _flows(text: str, *, hint: str, remark: str, slips: Mapping[tuple[str, str],
 _SEIR = """
   -> S : mu
 S -> E : beta*S*I
-E -> I : sigma*E
+E -> I : eta*E
 I -> R : gamma*I
 S ->   : mu*S
 E ->   : mu*E
 I ->   : mu*I
 R ->   : mu*R
 """
-_DEATH = "I ->   : alpha*I"
+_DEATH = "I ->   : m*I"
 _SEASON = "(1 + a*cos(2*pi*t/365))"
 
 deadly = _flows(
     f"{_SEIR}{_DEATH}\n",
     hint="One more arrow leaves $I$, with nothing at its far end.",
-    remark='The last line is the new one, so `seir.text + "I -> : alpha*I"` will do.',
+    remark='The last line is the new one, so `seir.text + "I -> : m*I"` will do.',
     slips={
-        ("alpha*I", "alpha"): "That flow goes on when $I$ is empty. Each person has the rate.",
-        (_DEATH, "I -> R : alpha*I"): "That sends them to the recovered. Leave the far end empty.",
+        ("m*I", "m"): "That flow goes on when $I$ is empty. Each person has the rate.",
+        (_DEATH, "I -> R : m*I"): "That sends them to the recovered. Leave the far end empty.",
         (_DEATH, ""): "That is the model as it was. Add a line to it.",
         (_SEIR, ""): "That is the right line. Add it to the others, with `seir.text + ...`.",
     },
 )
 
 deadly_number = Exercise(
-    "sigma*beta/((sigma + mu)*(gamma + mu + alpha))",
+    "eta*beta/((eta + mu)*(gamma + mu + m))",
     hint="Which of the three factors changes when there is one more way out of $I$?",
     solution=r"""
-        Only the days in $I$ change, to $1/(\gamma + \mu + \alpha)$, so
-        $R_0 = \sigma\beta/((\sigma + \mu)(\gamma + \mu + \alpha))$. A deadlier disease has less
+        Only the days in $I$ change, to $1/(\gamma + \mu + m)$, so
+        $R_0 = \eta\beta/((\eta + \mu)(\gamma + \mu + m))$. A deadlier disease has less
         time to spread.
         """,
     mistakes={
-        "sigma*beta/((sigma + mu)*(gamma + mu))": r"That is the old $R_0$. Put $\alpha$ in.",
-        "beta/(gamma + mu + alpha)": "Keep the chance of living through $E$.",
-        "sigma*beta/((sigma + mu + alpha)*(gamma + mu + alpha))": "It kills in $I$, not in $E$.",
-        "sigma*beta/((sigma + mu)*(gamma + alpha))": "People in $I$ still die of other causes.",
+        "eta*beta/((eta + mu)*(gamma + mu))": r"That is the old $R_0$. Put $m$ in.",
+        "beta/(gamma + mu + m)": "Keep the chance of living through $E$.",
+        "eta*beta/((eta + mu + m)*(gamma + mu + m))": "It kills in $I$, not in $E$.",
+        "eta*beta/((eta + mu)*(gamma + m))": "People in $I$ still die of other causes.",
     },
 )
 
@@ -62,28 +62,22 @@ leaky = _flows(
   -> S : mu
 S -> I : beta*S*I
 I -> S : gamma*I
-S -> V : phi*S
-V -> S : theta*V
-V -> I : q*beta*V*I
+S -> V : alpha*S
+V -> S : epsilon*V
+V -> I : (1 - e)*beta*V*I
 S ->   : mu*S
 I ->   : mu*I
 V ->   : mu*V
 """,
     hint="Nine flows: a birth, two infections, recovery, two for the vaccine and three deaths.",
-    remark=r"Each vaccinated person meets the force of infection $\beta I$, scaled down by $q$.",
+    remark=r"Each vaccinated person meets the force of infection $\beta I$, times $1 - e$.",
     slips={
-        (
-            "q*beta*V*I",
-            "q*V",
-        ): r"The vaccinated are infected by meeting cases: $q$ scales $\beta I$.",
-        ("q*beta*V*I", "q*beta*S*I"): "The flow out of $V$ needs $V$ as a factor, not $S$.",
-        ("q*beta", "(1 - q)*beta"): "Here $q$ is the risk that is left, not the protection.",
+        ("beta*V*I", "V"): r"The vaccinated are infected by meeting cases, at $(1 - e)\beta I$.",
+        ("beta*V*I", "beta*S*I"): "The flow out of $V$ needs $V$ as a factor, not $S$.",
+        ("(1 - e)", "e"): "Try $e = 1$: a perfect vaccine lets nobody through.",
         ("V ->   : mu*V", ""): "The vaccinated die too.",
-        ("V -> S : theta*V", ""): "The vaccine wears off, which takes people back to $S$.",
-        (
-            "S : mu",
-            "S : mu*(S + I + V)",
-        ): "That works too in a town of size 1, but write plain `mu`.",
+        ("V -> S : epsilon*V", ""): "The vaccine wears off, which takes people back to $S$.",
+        ("S : mu", "S : mu*(S + I + V)"): "That works in a town of size 1, but write plain `mu`.",
     },
 )
 
@@ -99,18 +93,23 @@ seasonal = _flows(
     },
 )
 
-ages = _flows(
-    """
+_AGES = """
 S1 -> I1 : (c11*I1/n1 + c12*I2/n2)*S1
 I1 -> R1 : gamma*I1
 S2 -> I2 : (c21*I1/n1 + c22*I2/n2)*S2
 I2 -> R2 : gamma*I2
-""",
+"""
+
+ages = _flows(
+    _AGES,
     hint="A child's force of infection has two terms, each some contacts times a chance.",
     remark="Each bracket is a force of infection, made from one row of the table.",
     slips={
         ("c12*I2/n2", "0"): "Children catch it from adults too.",
         ("c21*I1/n1", "0"): "Adults catch it from children too.",
+        (_AGES, _AGES.replace("/n1", "").replace("/n2", "")): (
+            "`I1` is a share of the whole town. The share of *children* infected is `I1/n1`."
+        ),
         ("/n", "*n"): "Divide by the size of the group that is met.",
         (
             "c12*I2/n2)*S1\nI1 -> R1 : gamma*I1\nS2 -> I2 : (c21",
@@ -122,13 +121,15 @@ I2 -> R2 : gamma*I2
 ages_number = Exercise(
     2.4,
     hint="It is the largest eigenvalue. The trace is 3.2 and the determinant is 1.92.",
-    solution="""
-        $z^2 - 3.2z + 1.92 = 0$ gives $z = 2.4$ or $0.8$, so $R_0 = 2.4$. Cases are not picked at
-        random: children are a quarter of the town, but soon make up half of each generation.
+    solution=r"""
+        The eigenvalues are $\tau/2 \pm \sqrt{\tau^2/4 - \Delta} = 1.6 \pm 0.8$, so $R_0 = 2.4$.
+        Cases are not picked at random: children are a quarter of the town, but soon make up half
+        of each generation.
         """,
     mistakes={
         2: "That is for a person picked at random. Those with more contacts are infected more.",
         3.2: "That is the trace, or a child's total. This matrix does not have rank one.",
+        1.6: "That is an adult's total, or half the trace. Add the square root.",
         0.8: "That is the smaller eigenvalue.",
     },
 )
