@@ -56,7 +56,9 @@ def reference():
     public = {name: getattr(epilib, name) for name in epilib.__all__}
     results = set()
     for function in filter(inspect.isfunction, public.values()):
-        returned = inspect.signature(function, eval_str=True).return_annotation
+        returned = inspect.signature(function).return_annotation
+        if isinstance(returned, str):  # A class that comes later in its module, or one of pandas.
+            returned = vars(inspect.getmodule(function)).get(returned)
         for kind in (returned, *typing.get_args(returned)):
             if str(getattr(kind, "__module__", "")).startswith("epilib."):
                 results.add(kind)

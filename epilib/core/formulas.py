@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 import sympy
+from sympy.printing.latex import LatexPrinter
 
 from epilib.core.errors import EpilibError, brief
 from epilib.core.numbers import real_number
@@ -57,6 +58,14 @@ def tidy(formula: sympy.Expr) -> sympy.Expr:
     return factored
 
 
+class _Printer(LatexPrinter):  # type: ignore[misc]
+    def _as_ordered_terms(self, expr: sympy.Expr, order: str | None = None) -> list[sympy.Expr]:
+        """Begin a sum with a positive term: 1 - I/K, where SymPy would write -I/K + 1."""
+        terms = list(super()._as_ordered_terms(expr, order))
+        first = next((n for n, x in enumerate(terms) if not x.could_extract_minus_sign()), 0)
+        return [terms.pop(first), *terms]
+
+
 def latex(formula: sympy.Expr) -> str:
     """Typeset with rates before compartments: βSI, where SymPy would write ISβ."""
     ranked = {
@@ -70,7 +79,7 @@ def latex(formula: sympy.Expr) -> str:
         for number in formula.atoms(sympy.Rational)
         if number.q >= 10 and 10**8 % number.q == 0
     }
-    typeset = str(sympy.latex(formula.xreplace(ranked | decimals), symbol_names=names))
+    typeset = str(_Printer({"symbol_names": names}).doprint(formula.xreplace(ranked | decimals)))
     return re.sub(r"(\\mathrm\{\w+\}(?:_\{[\w,]+\})?) (?=[\w\\])(?!\\right)", r"\1\\, ", typeset)
 
 

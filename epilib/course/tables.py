@@ -54,7 +54,8 @@ def _plain(value: object, digits: int) -> str:
 
 def _typeset(value: object, digits: int) -> str:
     if isinstance(value, sympy.Expr) and not value.is_Float:
-        return _maths(r"\displaystyle " + latex(value))
+        # The space keeps formulas in neighbouring columns from reading as one.
+        return _maths(rf"\displaystyle {latex(value)} \quad")
     parts = re.split(r"\$([^$\s](?:[^$\n]*[^$\s])?)\$", _plain(value, digits))
     return "".join(_maths(part) if index % 2 else as_text(part) for index, part in enumerate(parts))
 

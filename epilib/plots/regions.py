@@ -53,6 +53,7 @@ class Regions(Artist):
                 cells = ax.transLimits.transform(line.get_path().interpolated(40).vertices) * _CELLS
                 column, row = cells[((cells >= 0) & (cells < _CELLS)).all(axis=1)].astype(int).T
                 region[row, column] = -1
+        region[minimum_filter(region, 5) < 0] = -1  # A marker is wider than a cell.
         found = []
         for index, name in enumerate(_NAMES):
             for size in (13, 11, 9):
