@@ -30,7 +30,11 @@ autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": False, "use_fullscreen_button": False}
+html_theme_options = {
+    "use_download_button": False,
+    "use_fullscreen_button": False,
+    "navbar_persistent": [],
+}
 html_show_copyright = False
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]
@@ -44,6 +48,9 @@ def contents():
         "Workshops": [path for path in notebooks if path.parent != COURSE],
         "Guides": files_in(Path(__file__).resolve().parent, "*.md"),
     }
+    readme = (COURSE.parent / "README.md").read_text(encoding="utf-8")
+    for paths in parts.values():  # In the order of the README's tables.
+        paths.sort(key=lambda path: readme.rindex(f"/{path.name})"))
     text = ""
     for caption, paths in parts.items():
         pages = "\n".join(path.relative_to(COURSE.parent).as_posix() for path in paths)
