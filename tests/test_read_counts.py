@@ -66,6 +66,15 @@ FORMS = {
     "both marks": lines(number=lambda n: f"{n:,}".replace(",", ".") + ",00", sep=";"),
     "titles": ["Daily report, by date", "Date,2021-03-01", "", *lines()],
     "commas in a title": ["Casos confirmados, por fecha, Lima, Perú", *lines()],
+    "a number in a title": ["Fuente,MINSA", "Año,2021", "Corte,20210301", *lines()],
+    **{
+        f"commas in title and numbers, {sep!r} between {date}": [
+            "Casos, 2021",
+            *lines(date, lambda n: f"{n},00", sep),
+        ]
+        for sep in "\t;"
+        for date in ("%m/%d/%y", "%d-%b-%y", "%d/%m/%Y %H:%M")
+    },
     "a title in brackets": ["[Table 1]", *lines()],
     "Spanish weekdays": [
         f"{day} {row}"
@@ -316,6 +325,7 @@ def test_faulty_files_are_refused(read, rows, message):
     [
         (["day,n", "1,5", "2,−3"], {}, "negative.*-3 at time 2", [5, -3]),
         (["day,n", "1,5", "unknown,3"], {}, "no date", [5]),
+        (["date,n", *["unknown,3"] * 6, "2021-03-13,5"], {}, "6 count.*no date", [5]),
         (["day,n,m", "1,5,5", "2,1"], {"column": "n"}, "cut short", [5, 1]),
         (["day,state,n", "1,Lima,5", "2,,6"], {"place": "Lima"}, "name no place", [5]),
         (["day,state,n", "1,Lima,5", "2,Lima*a,6"], {"place": "Lima"}, "respell", [5]),

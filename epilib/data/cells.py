@@ -26,7 +26,7 @@ NUMBER = {
 MONTH_NAMES = "jan ene, feb, mar, apr abr, may, jun, jul, aug ago, sep set, oct, nov, dec dic"
 MONTHS = {name: n for n, names in enumerate(MONTH_NAMES.split(","), 1) for name in names.split()}
 MONTH = re.compile(r"...|.*(ary|ch|il|ne|ly|ust|ber|pt|ero|zo|yo|io|sto|bre)")  # not "Marburg"
-CLOCK = re.compile(r"[t ,]+\d\d?:\d\d.*$")
+CLOCK = re.compile(r"[t ,]+\d\d?:\d\d[^,;|]*$")
 WEEKDAY = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun|lun|martes|mie|jue|vie|sab|dom)[a-z]*"
     r"|^mar\b(?=\W+\d+\W+\w+\W+\w)"  # Tuesday, and not March, if a whole date follows
@@ -37,7 +37,8 @@ NUMBERED = re.compile(r"^(day|dia|week|semana|se)[ _]*(?=\d)")
 
 
 def tidy(text: str) -> str:
-    return re.sub("[−–—]", "-", plain(text))
+    # A tab inside a cell means that the row was split at the wrong separator. Keep it visible.
+    return re.sub("[−–—]", "-", plain(text.strip().replace("\t", ";")))
 
 
 def is_number(text: str) -> bool:
@@ -107,6 +108,8 @@ def _decimal_mark(example: str, column: Iterable[str], nearby: Iterable[str]) ->
 def date_parts(text: str) -> tuple[str, int, int, int] | None:
     """The three numbers of a date, and their order: "ymd", "ywd" (a week) or "??y"."""
     text = FILLER.sub(" ", WEEKDAY.sub("", CLOCK.sub("", tidy(text[:60])))).strip(" ,.")
+    if ";" in text or "|" in text:
+        return None
     if match := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0+)?", text):
         return "ymd", int(match[1]), int(match[2]), int(match[3])
     if match := re.fullmatch(r"(\d{4})-?w(\d\d?)", text):

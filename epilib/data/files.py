@@ -112,7 +112,9 @@ def _text(path: Path, date: str | None, encoding: str) -> Table:
     found = {sep: layout for sep, top in tops.items() if (layout := find_layout(top, date))}
     if not found:
         raise no_table(max(tops.values(), key=lambda top: sum(map(len, top))), date)
-    separator = max(found, key=lambda sep: len(found[sep].headings))
+    # Decimal commas split a TSV file too, but leave its tabs inside the cells.
+    tabless = {sep: not any("\t" in "".join(row) for row in found[sep].below) for sep in found}
+    separator = max(found, key=lambda sep: (tabless[sep], len(found[sep].headings)))
     # pandas overlooks a row with a cell too many when it is asked for only some columns.
     with path.open(encoding=encoding) as file:
         rows = csv.reader(file, delimiter=separator, skipinitialspace=True)

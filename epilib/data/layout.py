@@ -40,9 +40,11 @@ class Layout:
             if column in self.across + self.times:
                 continue
             if not cells:  # The first rows may all be whole countries, with no province.
-                named += [column] * (geographical and set(words.words(heading)) <= words.PLACE)
+                if geographical and set(words.words(heading)) <= words.PLACE:
+                    named.append(column)
             elif not _mostly([is_number(cell) for cell in cells]):
-                named += [column] * (geographical or key(heading) in words.NAME)
+                if geographical or key(heading) in words.NAME:
+                    named.append(column)
             elif _is_code(heading):
                 coded.append(column)
         return named or coded
@@ -69,7 +71,7 @@ class Layout:
             if heading
             and column not in taken
             and not (_rank(heading) == 0 and any(map(date_parts, self.cells(column))))
-            and not (_is_code(heading) or key(heading) in words.POPULATION)
+            and not _is_code(heading)
             and (any(map(is_number, cells := self.cells(column))) or all(map(is_missing, cells)))
         ]
 
@@ -109,11 +111,12 @@ def find_layout(top: Rows, date: str | None) -> Layout | None:
         filled = sum(bool(cell) for column, cell in enumerate(row) if column in used)
         if len(row) < 2 or filled < best_score[0]:
             continue
-        if best and filled == best_score[0] and _is_data(row, best.times):
-            break  # into the data
         below = [row for _, row in rows[position + 1 :]]
         across = _across(row, below[:1])
-        times = [] if across else _down(row, below[:4], date)
+        # A row of data may hold two dates, but then it is no fuller than its headings.
+        if best and _is_data(row, best) and not (across and filled > best_score[0]):
+            break
+        times = [] if across else _down(row, below[:20], date)
         clocks = [row[column] for column in times]
         score = (
             filled,
@@ -123,14 +126,18 @@ def find_layout(top: Rows, date: str | None) -> Layout | None:
         )
         if below and (across or times) and score > best_score:
             best, best_score = Layout(i, row, below, across, times), score
-        elif best and filled >= best_score[0] > 1 and not across and any(map(is_number, row)):
-            break  # into the data
     return best
 
 
-def _is_data(row: list[str], columns: list[int]) -> bool:
-    dated = any(date_parts(row[column]) for column in columns if column < len(row))
-    return dated and any(map(is_number, row))
+def _is_data(row: list[str], layout: Layout) -> bool:
+    timed = (
+        date_parts(row[i])
+        or (time_number(row[i]) is not None and _rank(layout.headings[i]) < len(CLOCKS))
+        for i in layout.times
+        if i < len(row)
+    )
+    counted = any(is_number(cell) for i, cell in enumerate(row) if i not in layout.times)
+    return counted and (bool(layout.across) or any(timed))
 
 
 def _is_code(heading: str) -> bool:

@@ -161,7 +161,7 @@ def refine(like: Likelihood, x: Array, held: int | None = None, tolerance: float
         before = point.cost
         x = _descend(like, partial(like.misfits, size=point.size), x, free, tolerance)
         point = like.point(x)
-        if not before - point.cost > max(1e3 * tolerance, 1e-5):
+        if not before - point.cost > 1e3 * tolerance:
             break
     return point
 
@@ -222,7 +222,7 @@ class Ridge:
             if outside >= furthest:
                 return most if side > 0 else 0.0
             inside, outside = outside, min(2 * outside, outside + 1, furthest)
-        distance = brentq(excess, inside, outside, xtol=1e-3 * (outside - inside))
+        distance = brentq(excess, inside, outside, xtol=1e-4 * (outside - inside))
         beyond = [x for x in self.points if side * (x - centre) > distance]
         nearest = self.points[min(beyond, key=lambda x: side * x)] if beyond else self.best
         if nearest.cost == np.inf and abs(excess(distance)) > 0.1:

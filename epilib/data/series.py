@@ -9,7 +9,7 @@ from epilib.core.errors import EpilibError, brief, warn
 from epilib.data import cells, places, words
 from epilib.data.files import Table
 from epilib.data.layout import Layout
-from epilib.data.words import is_total, key, listing, mentions
+from epilib.data.words import is_total, key, listing
 
 
 def extract(
@@ -32,7 +32,7 @@ def extract(
         chosen = {layout.find(name, "place", list(names)): value for name, value in place.items()}
         names |= {i: _unique_heading(layout, i) for i in chosen}
         place = {names[i]: value for i, value in chosen.items()}
-    geography = [name for i, name in names.items() if i in layout.places()]
+    geography = [names[i] for i in layout.places() if i in names]
 
     body = table.read(sorted({*counted, *timed, *names}))
     labels = body[list(names)].rename(columns=names)
@@ -42,7 +42,7 @@ def extract(
         # A row with a province and a country but no counts is missing; a lone cell is a note.
         is_note = labels.map(lambda cell: ":" in cell).any(axis=1)
         labelled = ((labels != "").sum(axis=1) > 1) & ~is_note
-        labels = _rows_named(labels[has_count | labelled], column)
+        labels = _rows_named(labels[has_count | labelled], geography, column)
     else:
         when = _times_down(body, timed, counted[0], layout, dayfirst)
         labels = labels.loc[when.index]
@@ -153,15 +153,16 @@ def _times_down(
     return text[dated].map(known)
 
 
-def _rows_named(labels: pd.DataFrame, column: str | int | None) -> pd.DataFrame:
+def _rows_named(
+    labels: pd.DataFrame, geography: list[str], column: str | int | None
+) -> pd.DataFrame:
     """With dates across the top, what would be a column's heading is a row's label."""
     if column is None:
         return labels
-    kinds = [name for name in labels if not mentions(str(name), words.PLACE)]
     for name in labels:
         if (hits := places.keys(labels[name]) == key(str(column))).any():
             return labels[hits]
-    if varied := [name for name in kinds if labels[name].nunique() > 1]:
+    if varied := [name for name in labels if name not in geography and labels[name].nunique() > 1]:
         offer = listing(labels[varied[0]])
         raise EpilibError(f"No row is labelled {column!r}. For column= the file offers {offer}.")
     warn(

@@ -28,8 +28,9 @@ PLACE_CODE = {"fips", "ubigeo", "cve"}
 TOTAL = {"total", "totals", "totales", "subtotal", "all", "todo", "todos", "todas"}
 NATIONAL = {"national", "nacional", "nationwide", "nivelnacional"}  # but not "Distrito Nacional"
 # Columns of numbers that describe a place rather than count anything.
-NOT_COUNTS = {"lat", "long", "latitude", "longitude", "latitud", "longitud"}
-POPULATION = {"population", "poblacion"}
+NOT_COUNTS = {
+    *("lat", "long", "latitude", "longitude", "latitud", "longitud", "population", "poblacion")
+}
 
 
 def plain(text: str) -> str:
