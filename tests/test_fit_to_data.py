@@ -63,6 +63,17 @@ def test_the_recipe_finds_the_truth_in_weekly_and_in_daily_counts(workshop):
     daily.iloc[30] = -65_000  # an agency's correction
     fit = workshop["fit_wave"](daily, "2022-01-01", "2022-04-30", 1e6)
     assert fit.estimates == pytest.approx(truth, rel=1e-3)
+    with pytest.raises(ValueError, match="01/02/2022"):  # which pandas would take for January
+        workshop["fit_wave"](daily, "01/02/2022", "2022-04-30", 1e6)
+
+
+@pytest.mark.parametrize("name", ["squares", "clustered", "both", "wave"])
+def test_no_printed_estimate_is_on_the_edge_of_rounding(workshop, name):
+    # The search settles to about a ten-thousandth of an interval, and differently on each machine.
+    fit = workshop[name]
+    for unknown, (low, high) in fit.intervals.items():
+        for value in (low, fit.estimates[unknown], high):
+            assert f"{value - 2e-4 * (high - low):.3g}" == f"{value + 2e-4 * (high - low):.3g}"
 
 
 def test_the_exercises_answers_follow_from_the_fits(workshop):
