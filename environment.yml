@@ -6,7 +6,7 @@ dependencies:
   - python>=3.11
   - anywidget>=0.9.13
   - charset-normalizer>=3.3
-  - contourpy>=1.2
+  - contourpy>=1.2.1
   - ipykernel>=6.29
   - ipython>=8.24
   - ipywidgets>=8.1.5
