@@ -1,6 +1,7 @@
 """Working an explorer as the browser does, without one."""
 
 import io
+from base64 import b64decode
 
 import numpy as np
 from matplotlib.lines import Line2D
@@ -39,8 +40,8 @@ class Hand:
         return count
 
 
-def pixels(png):
-    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"))
+def pixels(base64_png):
+    return np.asarray(Image.open(io.BytesIO(b64decode(base64_png))).convert("RGB"))
 
 
 def work_every_control(lab):
@@ -61,5 +62,5 @@ def work_every_control(lab):
             frame = hand.ask(move)
             where = f"{move} in the explorer of {controls['alt']!r}"
             assert not frame["error"] and not frame["refusal"], (where, frame["error"])
-            assert frame["png"].startswith(b"\x89PNG"), where
+            assert b64decode(frame["png"]).startswith(b"\x89PNG"), where
             assert hand.strays() == 0, where

@@ -1,6 +1,5 @@
 """The explorer, worked without a browser."""
 
-import base64
 import csv
 import gc
 import math
@@ -219,7 +218,7 @@ def test_the_bundle_has_a_view_a_still_and_fixed_text():
     data, metadata = lab._repr_mimebundle_()
     assert data["application/vnd.jupyter.widget-view+json"]["model_id"] == lab._views[0].model_id
     assert data["text/plain"] == "<explorer: run this cell to use its sliders>"
-    still = pixels(base64.b64decode(data["image/png"]))
+    still = pixels(data["image/png"])
     assert metadata["image/png"] == {"alt": "Three curves.", "width": still.shape[1] // 2}
     assert (still[0, 0] == 255).all()
     assert sir(readout={"other words": "beta"}).png != lab.png

@@ -165,7 +165,8 @@ class Explorer:
             now = self._readout.when(first + progress * (last - first))
         presets = self._scenario.presets
         return {
-            "png": image, "width": picture.width, "height": picture.height, "scale": scale,
+            "png": b64encode(image).decode(),  # A browser shows a data URL sooner than a blob.
+            "width": picture.width, "height": picture.height, "scale": scale,
             "narrow": narrow, "figures": outcome.figures, "outlook": outcome.outlook,
             "warnings": outcome.warnings, "error": outcome.error, "now": now,
             "values": {name: self._position(name) for name in self._stops},

@@ -195,8 +195,7 @@ function render({ model, el }) {
     const frame = model.get("frame");
     if (frame.ticket === ticket) ticket = null;
     const settled = ticket === null && requests.length === 0;
-    URL.revokeObjectURL(image.src);
-    image.src = URL.createObjectURL(new Blob([frame.png], { type: "image/png" }));
+    image.src = `data:image/png;base64,${frame.png}`;
     root.style.setProperty("--epi-shape", frame.width / frame.height);
     root.style.setProperty("--epi-width", `${frame.width / 14}em`);
     root.classList.toggle("epi-narrow", frame.narrow);
@@ -238,7 +237,6 @@ function render({ model, el }) {
     model.off("msg:custom", receive);
     resized.disconnect();
     clearTimeout(timer);
-    URL.revokeObjectURL(image.src);
   };
 }
 
