@@ -63,8 +63,11 @@ def test_the_recipe_finds_the_truth_in_weekly_and_in_daily_counts(workshop):
     daily.iloc[30] = -65_000  # an agency's correction
     fit = workshop["fit_wave"](daily, "2022-01-01", "2022-04-30", 1e6)
     assert fit.estimates == pytest.approx(truth, rel=1e-3)
-    with pytest.raises(ValueError, match="01/02/2022"):  # which pandas would take for January
+    with pytest.raises(epi.EpilibError, match="01/02/2022"):  # pandas would take it for January
         workshop["fit_wave"](daily, "01/02/2022", "2022-04-30", 1e6)
+    for unsuited in (daily.resample("MS").sum(), daily.reset_index(drop=True)):
+        with pytest.raises(epi.EpilibError, match="daily or weekly"):
+            workshop["fit_wave"](unsuited, "2022-01-01", "2022-04-30", 1e6)
 
 
 @pytest.mark.parametrize("name", ["squares", "clustered", "both", "wave"])
