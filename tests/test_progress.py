@@ -63,6 +63,22 @@ def test_an_interrupt_leaves_nothing_behind(work, impatient, monkeypatch):
     assert np.geterr() == settings
 
 
+def test_an_interrupted_fit_or_read_says_one_line(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("epilib.data.fitting.best_point", interrupt)
+    monkeypatch.setattr("epilib.data.files.open_table", interrupt)
+    decay, counts = epi.Model("I -> R: gamma*I"), {"I": [8, 4, 2]}
+    for work in (
+        lambda: epi.fit(decay, [1, 2, 3], counts, guess={"gamma": 1}, initial={"I": 16}),
+        lambda: epi.read_counts("cases.csv"),
+    ):
+        with pytest.raises(KeyboardInterrupt) as stopped:
+            work()
+        assert len(stopped.value._render_traceback_()) == 1
+
+
 def test_a_log_file_gets_no_progress(impatient, capsys):
     eval(WORK["gillespie"], NAMES)
     assert capsys.readouterr() == ("", "")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epilib.core.errors import EpilibError
+from epilib.core.errors import EpilibError, stoppable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,8 +62,9 @@ def read_counts(
     from epilib.data.series import extract
 
     try:
-        table = open_table(Path(path).expanduser(), date, encoding, sheet)
-        return extract(table, column, place, date, dayfirst, decimal)
+        with stoppable():
+            table = open_table(Path(path).expanduser(), date, encoding, sheet)
+            return extract(table, column, place, date, dayfirst, decimal)
     except OSError as error:
         raise EpilibError(
             f"Could not open {path} ({error.strerror}). Close it in other programs and try again."

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from epilib.core.errors import warn
+from epilib.core.errors import stoppable, warn
 from epilib.core.inputs import Values, require_model
 from epilib.core.model import Model
 from epilib.data import noise as noises
@@ -51,7 +51,7 @@ def fit(
     observations = observe(model, times, data, noise)
     params, at_most = ({} if given is None else given for given in (params, at_most))
     like = Likelihood(model, observations, noise, guess, params, initial, at_most)
-    with np.errstate(all="ignore"):  # the search tries absurd values on purpose
+    with stoppable(), np.errstate(all="ignore"):  # the search tries absurd values on purpose
         best, intervals = _with_intervals(like, best_point(like))
     result = Fit(like, best, intervals)
     for caution in result.cautions:
