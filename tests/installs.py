@@ -57,9 +57,11 @@ def test_the_package_works_away_from_the_checkout(source, clone, python, tmp_pat
     monkeypatch.setattr(sys, "executable", str(python))
     with server("-m", "epilib", "app") as (address, _):
         assert b"widget-view" in fetch(address).read()
-    with server("-m", "epilib", "lab", str(course), "--allow-root") as (address, _):
-        with pytest.raises(HTTPError, match="403"):  # No token.
-            fetch(f"{address}/api/contents")
+    with (
+        server("-m", "epilib", "lab", str(course), "--allow-root") as (address, _),
+        pytest.raises(HTTPError, match="403"),  # No token.
+    ):
+        fetch(f"{address}/api/contents")
 
 
 def test_run_py_mends_an_interrupted_install_and_then_starts_at_once(clone):
