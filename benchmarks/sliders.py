@@ -17,6 +17,7 @@ from tests.browsing import chromium, notebook_page
 LESSONS = ("01", "04")
 # Out and back, so that the axes sometimes have to change.
 KEYS = ["ArrowRight"] * 11 + ["ArrowLeft"] * 10
+SETTLE_MS = 600
 QUICK_CHANGES = 60
 MOVES, RERUNS = 1000, 50
 FLAT_MEGABYTES = 10
@@ -72,9 +73,13 @@ def _compare(page: Any, cell: Any, lesson: str) -> Iterator[Row]:
     waits: dict[Any, list[float]] = {ours: [], theirs: []}
     for number, key in enumerate(KEYS):
         for slider in (ours, theirs) if number % 2 else (theirs, ours):
-            slider.press(key)
+            # Let the browser and the kernel finish, so that neither side pays for the other.
+            slider.focus()
+            page.wait_for_timeout(SETTLE_MS)
+            _ask(page, "0")
+            page.keyboard.press(key)
             waits[slider].append(page.evaluate("seen.wait"))
-            _ask(page, "0")  # Let the kernel finish, so that neither side pays for the other.
+    page.wait_for_timeout(SETTLE_MS)
     kernel = _ask(page, f"kernel.report({lesson!r})")
     same = f"readouts {'agree' if kernel['same'] else 'DIFFER'}"
 
