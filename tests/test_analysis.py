@@ -10,6 +10,7 @@ from models import (
     REFERENCE,
     ROSS_MACDONALD,
     SAIRM,
+    SEIR,
     SIR_BIRTHS,
     SIRS_VACCINE,
 )
@@ -58,6 +59,11 @@ def test_equilibria_are_factored_as_a_person_would():
     assert endemic["S"] == (gamma + mu) / beta
     assert str(endemic[I]) == "mu*(beta - gamma - mu)/(beta*(gamma + mu))"
     assert (beta * S).subs(endemic) == gamma + mu
+
+
+def test_a_long_threshold_is_grouped_into_gains_less_losses():
+    threshold = "(beta*sigma - (mu + sigma)*(alpha + gamma + mu))"
+    assert threshold in str(epi.equilibria(SEIR)[1]["I"])
 
 
 def test_a_total_may_be_a_name():

@@ -54,8 +54,19 @@ def tidy(formula: sympy.Expr) -> sympy.Expr:
     for index, factor in enumerate(factors):
         signs = {term.could_extract_minus_sign() for term in sympy.Add.make_args(factor)}
         if sign < 0 and len(signs) == 2:
-            return sympy.Mul(-sign, *factors[:index], -factor, *factors[index + 1 :])
-    return factored
+            factored = sympy.Mul(-sign, *factors[:index], -factor, *factors[index + 1 :])
+            break
+    sums = [factor for factor in sympy.Mul.make_args(factored) if factor.is_Add]
+    return factored.xreplace({terms: _gains_less_losses(terms) for terms in sums})
+
+
+def _gains_less_losses(terms: sympy.Expr) -> sympy.Expr:
+    """Show a threshold as beta*eta - (eta + mu)*(gamma + mu), where that shortens a long sum."""
+    losses = -sympy.Add(*(term for term in terms.args if term.could_extract_minus_sign()))
+    if losses == 0 or not 5 <= len(terms.args) <= 20:  # Longer ones are slow, and unreadable.
+        return terms
+    grouped = sympy.factor(terms + losses) - sympy.factor(losses)
+    return min(terms, grouped, key=sympy.count_ops)
 
 
 class _Printer(LatexPrinter):  # type: ignore[misc]
