@@ -49,7 +49,7 @@ def test_a_table_rounds_numbers_and_typesets_formulas():
     assert shown.markdown.splitlines() == [
         r"| a | b | c | $\mu$ |",
         "| --- | --- | --- | --- |",
-        r"| 0.3333 | 25,550 | 3.4e-29 | $\displaystyle \beta$ |",
+        r"| 0.3333 | 25,550 | 3.4e-29 | $\displaystyle \beta \quad$ |",
     ]
 
 
