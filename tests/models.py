@@ -84,9 +84,6 @@ FRACTIONS = epi.Model(
     "-> s : mu\ns -> i : beta*s*i\ni -> r : gamma*i\ns -> : mu*s\ni -> : mu*i\nr -> : mu*r"
 )
 VARIANT_1 = epi.Model("S -> I : beta*S*I\nI -> P : gamma*I\nS -> P : alpha*S")
-SIRS_DEATHS = epi.Model(
-    SIRS_VACCINE.text + "-> S : b\nS -> : mu*S\nI -> : mu*I\nI -> : alpha*I\nR -> : mu*R"
-)
 SEIR = epi.Model(
     """
       -> S : mu
@@ -108,7 +105,6 @@ AGES = epi.Model(
     I2 -> R2 : gamma*I2
     """
 )
-AGEING = epi.Model(AGES.text + "S1 -> S2 : a*S1\nI1 -> I2 : a*I1\nR1 -> R2 : a*R1\n-> S1 : b")
 LEAKY_SIS_CLOSED = epi.Model(
     """
     S -> I : beta*S*I

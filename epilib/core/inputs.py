@@ -99,13 +99,6 @@ def output_times(t: Any, points: int = DEFAULT_POINTS) -> Array:
     return times
 
 
-def state_index(model: Model, key: object) -> int:
-    names = [state.name for state in model.states]
-    if name_of(key) not in names:
-        raise unknown_name(name_of(key), names, "compartment")
-    return names.index(name_of(key))
-
-
 def flow_weights(model: Model, arrow: object) -> Array:
     """1 for each flow along an arrow such as "S -> I", and 0 for the others."""
     arrows = [f"{flow.source or ''} -> {flow.target or ''}".strip() for flow in model.flows]
