@@ -12,7 +12,7 @@ dependencies:
   - ipywidgets>=8.1.5
   - jupyterlab>=4.4
   - jupyterlab-deck>=0.2
-  - matplotlib-base>=3.9
+  - matplotlib-base>=3.10.7
   - nbclient>=0.10
   - nbformat>=5.10
   - numpy>=2.0
@@ -20,7 +20,7 @@ dependencies:
   - pandas>=2.2.2
   - pillow>=10.3
   - scipy>=1.13
-  - sympy>=1.13
+  - sympy>=1.14
   - voila>=0.5.8
   - pip
   - pip:
