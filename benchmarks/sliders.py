@@ -40,9 +40,11 @@ _WATCH = """() => {
         seen.pictures = 0;
         seen.wait = new Promise(resolve => seen.painted = resolve);
     }, true);
+    // Counted on arrival: one that came before the key may finish loading after it.
+    new MutationObserver(changes => seen.pictures += changes.length)
+        .observe(document, {subtree: true, attributeFilter: ["src"]});
     document.addEventListener("load", event => {
         if (event.target.tagName !== "IMG") return;
-        seen.pictures++;
         requestAnimationFrame(() => seen.painted((performance.now() - seen.pressed) / 1000));
     }, true);
 }"""
