@@ -59,7 +59,7 @@ def rows() -> Iterator[Row]:
     for lesson in LESSONS:
         cells.append(f"kernel.show_both({lesson!r})")
     cells.append(f"kernel.main_explorer({LESSONS[0]!r})")
-    screen = {"viewport": {"width": 1400, "height": 3200}}
+    screen = {"viewport": {"width": 1400, "height": 3200}}  # Tall, so that nothing scrolls.
     with chromium() as browser, notebook_page(browser, cells, **screen) as page:
         last, errors = page.locator(".epi-explorer img").nth(len(LESSONS)), page.locator(_ERROR)
         last.or_(errors).first.wait_for(timeout=600_000)
@@ -77,8 +77,8 @@ def _compare(page: Any, cell: Any, lesson: str) -> Iterator[Row]:
         for slider in (ours, theirs) if number % 2 else (theirs, ours):
             # Let the browser and the kernel finish, so that neither side pays for the other.
             slider.focus()
-            page.wait_for_timeout(SETTLE_MS)
             _ask(page, "0")
+            page.wait_for_timeout(SETTLE_MS)
             page.keyboard.press(key)
             waits[slider].append(page.evaluate("seen.wait"))
     page.wait_for_timeout(SETTLE_MS)

@@ -15,6 +15,8 @@ from typing import Any
 
 import nbformat
 
+from epilib.course.connection import CONNECTION_CLASS
+
 NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"]
 FLAGS = [
     "--disable-gpu",
@@ -100,6 +102,7 @@ def notebook_page(browser: Any, cells: list[str], **screen: Any) -> Iterator[Any
         "-m", "jupyterlab", "--allow-root", "--ip=127.0.0.1", f"--IdentityProvider.token={token}",
         "--expose-app-in-browser", "--LabApp.news_url=None", "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        f"--ServerApp.kernel_websocket_connection_class={CONNECTION_CLASS}",
     ) as (address, folder):  # fmt: skip
         writer: Any = nbformat
         notebook = writer.v4.new_notebook(cells=list(map(writer.v4.new_code_cell, cells)))

@@ -6,6 +6,7 @@ from typing import Any
 
 from jupyterlab.labapp import LabApp
 
+from epilib.course.connection import CONNECTION_CLASS
 from epilib.course.notebooks import COURSE, START, copy_course, drop_widgets
 
 
@@ -19,6 +20,7 @@ def open_lab(folder: Path, options: list[str]) -> None:
     settings = {
         "--LabApp.default_url": f"/lab/tree/{START}",
         "--ContentsManager.pre_save_hook": "epilib.course.lab.before_saving",
+        "--ServerApp.kernel_websocket_connection_class": CONNECTION_CLASS,
     }
     given = {option.partition("=")[0] for option in options}
     ours = [f"{name}={value}" for name, value in settings.items() if name not in given]

@@ -25,6 +25,8 @@ def serve(arguments: list[str]) -> int:
 
     from voila.app import Voila
 
+    from epilib.course.connection import CONNECTION_CLASS
+
     # Voilà looks for templates on Jupyter's path. Ours is its own, less the fonts from the web.
     paths = [str(HERE / "share"), os.environ.get("JUPYTER_PATH")]
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, paths))
@@ -33,6 +35,7 @@ def serve(arguments: list[str]) -> int:
         "--template=classroom",
         f"--Voila.ip={options.ip}",
         f"--port={options.port}",
+        f"--Voila.kernel_websocket_connection_class={CONNECTION_CLASS}",
         # Each visitor has a kernel. Free it if they vanish without closing the page.
         "--MappingKernelManager.cull_idle_timeout=600",
         *for_voila,
